@@ -1,0 +1,1 @@
+"""Geometry, rigs, settings and the types that the three stages exchange."""

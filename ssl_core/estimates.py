@@ -1,0 +1,47 @@
+"""What fusion publishes. Each mirrors a message in msg/."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ssl_core.units import Array
+
+
+class Status(IntEnum):
+    TENTATIVE = 0
+    CONFIRMED = 1
+    SCENERY = 2  # a face that has never moved or spoken
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """One person's face in the rig's frame."""
+
+    id: int  # 0 until confirmed
+    status: Status
+    position: Array
+    velocity: Array
+    covariance: Array  # (6, 6) of position and velocity
+    speaking: bool
+    seen: bool
+    range_known: bool
+
+    def extrapolate(self, seconds: float) -> tuple[Array, Array]:
+        """Position and its covariance a moment later or earlier, at constant velocity."""
+        step = np.hstack([np.eye(3), seconds * np.eye(3)])
+        return self.position + seconds * self.velocity, step @ self.covariance @ step.T
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Everyone tracked at `stamp`."""
+
+    stamp: int
+    tracks: tuple[Estimate, ...] = ()
+    candidates: tuple[Estimate, ...] = ()
+    speaker_id: int = 0  # who speaks now, or spoke last
+
+    @property
+    def speaker(self) -> Estimate | None:
+        return next((track for track in self.tracks if track.id == self.speaker_id), None)

@@ -1,0 +1,42 @@
+"""Raw input, the same whether it comes from a topic, a bag or a recording folder."""
+
+from dataclasses import dataclass
+
+from ssl_core.camera import Intrinsics
+from ssl_core.frames import Transform
+from ssl_core.units import Array, to_stamp
+
+
+@dataclass(frozen=True, eq=False)
+class AudioChunk:
+    sensor: str
+    stamp: int  # of the first sample
+    sample_rate: int
+    samples: Array  # (frames, channels) float32, full scale is 1
+
+    @property
+    def end(self) -> int:
+        return self.stamp + to_stamp(len(self.samples) / self.sample_rate)
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    sensor: str
+    stamp: int
+    pixels: Array  # uint8, (rows, columns) grey or (rows, columns, 3) BGR
+    frame_id: str = ""
+
+
+@dataclass(frozen=True)
+class Calibration:
+    sensor: str
+    intrinsics: Intrinsics
+
+
+@dataclass(frozen=True)
+class RobotSpeaking:
+    stamp: int
+    speaking: bool
+
+
+Event = AudioChunk | Picture | Calibration | RobotSpeaking | Transform

@@ -1,0 +1,100 @@
+"""Where moving frames were at a given time: the part of tf that sensors need, for live data and files."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ssl_core.errors import MissingTransformError, PendingTransformError
+from ssl_core.pose import Pose
+from ssl_core.units import SECOND, to_seconds
+
+HISTORY = 10 * SECOND
+HOLD = SECOND // 200  # a pose is good for this long beyond either end of its history
+
+
+@dataclass(frozen=True)
+class Transform:
+    """The pose of `child` in `parent`. Without a stamp it holds for all time."""
+
+    parent: str
+    child: str
+    stamp: int | None
+    position: Sequence[float]
+    xyzw: Sequence[float]
+
+
+@dataclass
+class _Link:
+    parent: str
+    stamps: list[int] = field(default_factory=list)  # empty for a static link
+    transforms: list[Transform] = field(default_factory=list)
+
+    def at(self, stamp: int) -> Pose:
+        before = after = self.transforms[-1]
+        share = 0.0
+        if self.stamps:
+            if not self.stamps[0] - HOLD <= stamp <= self.stamps[-1] + HOLD:
+                error = PendingTransformError if stamp > self.stamps[-1] else MissingTransformError
+                raise error(
+                    f"frame '{after.child}' is known from {to_seconds(self.stamps[0]):.3f} s to "
+                    f"{to_seconds(self.stamps[-1]):.3f} s, not at {to_seconds(stamp):.3f} s"
+                )
+            later = min(bisect_left(self.stamps, stamp), len(self.stamps) - 1)
+            earlier = max(later - 1, 0)
+            before, after = self.transforms[earlier], self.transforms[later]
+            share = min((stamp - self.stamps[earlier]) / max(self.stamps[later] - self.stamps[earlier], 1), 1)
+            share = max(share, 0)
+        # Normalised linear interpolation: between tf samples it is as good as slerp, and far cheaper.
+        start, end = np.array(before.xyzw), np.array(after.xyzw)
+        xyzw = (1 - share) * start + share * np.copysign(1, start @ end) * end
+        position = (1 - share) * np.array(before.position) + share * np.array(after.position)
+        return Pose.from_quaternion(position, xyzw)
+
+
+class FrameTree:
+    """The last ten seconds of every transform added. Adding is cheap; the maths waits for a look-up."""
+
+    def __init__(self) -> None:
+        self._links: dict[str, _Link] = {}
+
+    def add(self, transform: Transform) -> None:
+        link = self._links.get(transform.child)
+        if transform.stamp is None:
+            self._links[transform.child] = _Link(transform.parent, [], [transform])
+        elif link is None or link.parent != transform.parent or not link.stamps:
+            self._links[transform.child] = _Link(transform.parent, [transform.stamp], [transform])
+        else:
+            index = bisect_left(link.stamps, transform.stamp)
+            link.stamps.insert(index, transform.stamp)
+            link.transforms.insert(index, transform)
+            expired = bisect_left(link.stamps, transform.stamp - HISTORY)
+            del link.stamps[:expired], link.transforms[:expired]
+
+    def forget_motion(self) -> None:
+        """Drops all but the static transforms, which are not sent twice."""
+        self._links = {child: link for child, link in self._links.items() if not link.stamps}
+
+    def pose(self, frame: str, within: str, stamp: int) -> Pose:
+        """The pose of `frame` in the frame `within`, interpolated to `stamp`."""
+        up, down = self._ancestry(frame), self._ancestry(within)
+        common = next((name for name in up if name in down), None)
+        if common is None:
+            raise PendingTransformError(f"no transform leads from frame '{within}' to frame '{frame}'")
+        inner, outer = (self._chain(names[: names.index(common)], stamp) for names in (up, down))
+        return outer.inverse() @ inner
+
+    def _ancestry(self, frame: str) -> list[str]:
+        names = [frame]
+        while (link := self._links.get(names[-1])) and link.parent not in names:
+            names.append(link.parent)
+        return names
+
+    def _chain(self, names: list[str], stamp: int) -> Pose:
+        pose = Pose()
+        for name in names:
+            pose = self._links[name].at(stamp) @ pose
+        return pose

@@ -1,0 +1,22 @@
+"""What a stage has done and what it had to leave out, for diagnostics and summaries."""
+
+from collections import Counter
+from collections.abc import Callable
+
+FUSION = "(fusion)"  # stands where the other stages have their sensor's name
+
+
+class Health:
+    def __init__(self, on_fault: Callable[[str, str], None] = lambda kind, message: None) -> None:
+        self.counts: Counter[str] = Counter()
+        self.faults: dict[str, str] = {}  # the latest message of each kind
+        self._on_fault = on_fault
+
+    def count(self, kind: str, amount: int = 1) -> None:
+        self.counts[kind] += amount
+
+    def fault(self, kind: str, message: str) -> None:
+        """Something that the stage carries on from, but a user should know of."""
+        self.count(kind)
+        self.faults[kind] = message
+        self._on_fault(kind, message)

@@ -1,0 +1,67 @@
+"""What the audio and vision stages hand to fusion. Each mirrors a message in msg/."""
+
+from dataclasses import dataclass
+
+from ssl_core.camera import Intrinsics
+from ssl_core.pose import Pose
+from ssl_core.units import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The delays of one sound source."""
+
+    pairs: Array  # (pairs, 2) microphone indices
+    delays: Array  # s, arrival at a minus arrival at b
+    variances: Array  # s²
+    peaks: Array  # normalised correlation at each delay
+    strength: float  # 0 to 1
+    direction: Array | None = None  # unit vector in the array's axes
+
+
+@dataclass(frozen=True, eq=False)
+class AudioBlock:
+    """What one array heard in `duration` nanoseconds centred on `stamp`."""
+
+    sensor: str
+    stamp: int
+    duration: int
+    pose: Pose  # of the array, in the rig's frame
+    microphones: Array  # (microphones, 3) in the array's axes
+    speed_of_sound: float
+    sources: tuple[Source, ...]  # strongest first
+
+    @property
+    def end(self) -> int:
+        """When the last sample was captured."""
+        return self.stamp + self.duration // 2
+
+
+@dataclass(frozen=True)
+class Face:
+    """A face in pixels of the raw image. `size` is the width of a frontal Haar box."""
+
+    u: float
+    v: float
+    size: float
+    position_variance: float
+    size_variance: float
+    foreground: float  # Gehrig 3.15; NaN without a background model
+
+
+@dataclass(frozen=True, eq=False)
+class CameraFrame:
+    """What one camera saw at `stamp`."""
+
+    sensor: str
+    stamp: int
+    pose: Pose  # of the camera's body axes, in the rig's frame
+    intrinsics: Intrinsics
+    faces: tuple[Face, ...]
+
+    @property
+    def end(self) -> int:
+        return self.stamp
+
+
+Measurement = AudioBlock | CameraFrame

@@ -1,0 +1,25 @@
+# Gehrig 2007, chapter 5. docs/methods.md lists what the thesis leaves open, and what was chosen.
+audio.method: pairwise
+audio.peak_threshold: 0.18
+audio.delay_margin: 1.0
+audio.delay_sigma: 0.0002
+audio.learn_noise: false
+vision.profile: false
+vision.window_scale: 2.0
+vision.window_face: 0.5
+vision.pixel_sigma: 25.0
+vision.background_period: 1.0
+vision.min_foreground: 0.2
+fusion.motion: random_walk
+fusion.noise_x: 0.15462
+fusion.noise_y: 0.18413
+fusion.noise_z: 0.03424
+fusion.iterations: 5
+fusion.gate: 4.0
+fusion.independent_pairs: true
+fusion.direction_sigma_deg: 0.0
+fusion.favour_level: false
+fusion.use_face_size: false
+fusion.guard_range: false
+tracks.limit: 1
+tracks.confirm_at_once: true

@@ -1,0 +1,75 @@
+"""The sensors, and where they are."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ssl_core.camera import OPTICAL_FROM_BODY, Intrinsics
+from ssl_core.frames import FrameTree
+from ssl_core.pose import Pose
+from ssl_core.units import Array
+
+BODY_IN_OPTICAL = Pose(rotation=OPTICAL_FROM_BODY)
+
+
+@dataclass(frozen=True, eq=False)
+class Room:
+    """A box in the rig's frame that people stay inside."""
+
+    low: Array
+    high: Array
+
+    def contains(self, points: Array) -> Array:
+        return np.all((self.low <= points) & (points <= self.high), axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Cone:
+    """The directions within `radius` radians of the unit vector `axis`."""
+
+    axis: Array
+    radius: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sensor:
+    name: str
+    topic: str
+    parent: str | None  # None: a camera that is wherever its images' optical frame is
+    mount: Pose  # in `parent`
+    start: float = 0.0  # s, when its file begins in a recording folder
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MicrophoneArray(Sensor):
+    microphones: Array  # (microphones, 3) in the array's axes
+    channels: tuple[int, ...]
+    masks: tuple[Cone, ...] = ()  # in the array's axes
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Camera(Sensor):
+    intrinsics: Intrinsics | None  # None: from camera_info
+
+    @property
+    def info_topic(self) -> str:
+        """camera_info is the image topic's sibling."""
+        folder, slash, _ = self.topic.rpartition("/")
+        return f"{folder}{slash}camera_info"
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    frame: str
+    speed_of_sound: float
+    room: Room | None = None
+    arrays: dict[str, MicrophoneArray] = field(default_factory=dict)
+    cameras: dict[str, Camera] = field(default_factory=dict)
+
+    @property
+    def sensors(self) -> list[Sensor]:
+        return [*self.arrays.values(), *self.cameras.values()]
+
+    def locate(self, sensor: Sensor, frames: FrameTree, stamp: int, image_frame: str = "") -> Pose:
+        """A sensor's pose in the rig's frame at `stamp`."""
+        return frames.pose(sensor.parent or image_frame, self.frame, stamp) @ sensor.mount

@@ -1,0 +1,123 @@
+"""Reads rig files; docs/rig.md describes the format."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ssl_core.camera import Intrinsics
+from ssl_core.errors import InputError
+from ssl_core.pose import Pose, unit_vector
+from ssl_core.rig import BODY_IN_OPTICAL, Camera, Cone, MicrophoneArray, Rig, Room
+from ssl_core.tdoa import aperture, speed_of_sound
+from ssl_core.yaml_file import Section
+
+MOST_MICROPHONES = 128
+WIDEST_ARRAY = 20.0  # m
+POSE_KEYS = ("parent", "position", "rpy_deg")
+SENSOR_KEYS = (*POSE_KEYS, "topic", "start")
+INTRINSIC_KEYS = ("width", "height", "fx", "fy", "cx", "cy", "distortion")
+
+
+def load_rig(path: str | Path) -> Rig:
+    """Raises InputError, naming the file and the key, for anything that is wrong in it."""
+    return parse_rig(Section.load(Path(path)))
+
+
+def parse_rig(top: Section) -> Rig:
+    top.allow("frame", "room", "temperature_c", "speed_of_sound", "arrays", "cameras")
+    frame = top.text("frame").lstrip("/")
+    if "temperature_c" in top and "speed_of_sound" in top:
+        top.fail("give temperature_c or speed_of_sound, not both")
+    in_air = speed_of_sound(top.number("temperature_c", 20, low=-50, high=60))
+    arrays = {name: _array(name, entry, frame) for name, entry in top.named_sections("arrays").items()}
+    cameras = {name: _camera(name, entry, frame) for name, entry in top.named_sections("cameras").items()}
+    if not arrays and not cameras:
+        top.fail("there is no sensor: add one under 'arrays' or 'cameras'")
+    if shared := arrays.keys() & cameras.keys():
+        top.fail(f"an array and a camera are both named '{min(shared)}'")
+    room = _room(top.section("room")) if "room" in top else None
+    return Rig(frame, top.number("speed_of_sound", in_air, low=100, high=2000), room, arrays, cameras)
+
+
+def _room(entry: Section) -> Room:
+    entry.allow("min", "max")
+    room = Room(entry.numbers("min", (3,)), entry.numbers("max", (3,)))
+    if (room.low >= room.high).any():
+        entry.fail("min must be below max on every axis")
+    return room
+
+
+def _sensor(name: str, entry: Section, frame: str, stream: str) -> dict[str, Any]:
+    if not re.fullmatch(r"[A-Za-z](_?[A-Za-z0-9])*", name):
+        entry.fail("a sensor's name becomes a topic: use letters, digits and single underscores, a letter first")
+    topic = entry.text("topic", f"{name}/{stream}")
+    if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", topic, re.ASCII):
+        entry.fail(f"'{topic}' is not a valid topic name", "topic")
+    return {
+        "name": name,
+        "topic": topic,
+        "parent": entry.text("parent", frame).lstrip("/"),
+        "mount": Pose.from_rpy_deg(*(entry.numbers(key, (3,), [0, 0, 0]) for key in ("position", "rpy_deg"))),
+        "start": entry.number("start", 0.0, low=-86400, high=86400),
+    }
+
+
+def _array(name: str, entry: Section, frame: str) -> MicrophoneArray:
+    entry.allow(*SENSOR_KEYS, "microphones", "channels", "masks")
+    microphones = entry.numbers("microphones", (-1, 3))
+    count = len(microphones)
+    if not 2 <= count <= MOST_MICROPHONES:
+        entry.fail(f"an array needs 2 to {MOST_MICROPHONES} microphones, not {count}", "microphones")
+    if len(np.unique(microphones.round(4), axis=0)) < count:
+        entry.fail("two microphones are at the same position", "microphones")
+    if aperture(microphones) > WIDEST_ARRAY:
+        entry.fail(f"the array is {aperture(microphones):.0f} m wide; give metres, not millimetres", "microphones")
+    channels = entry.numbers("channels", (count,), list(range(count)))
+    if len(set(channels)) < count or (channels < 0).any() or (channels % 1).any():
+        entry.fail("each microphone needs a whole channel number of its own, counted from 0", "channels")
+    return MicrophoneArray(
+        **_sensor(name, entry, frame, "audio"),
+        microphones=microphones,
+        channels=tuple(map(int, channels)),
+        masks=tuple(map(_mask, entry.listed_sections("masks"))),
+    )
+
+
+def _mask(entry: Section) -> Cone:
+    entry.allow("azimuth_deg", "elevation_deg", "radius_deg")
+    angles = np.radians([entry.number("azimuth_deg"), entry.number("elevation_deg", 0, low=-90, high=90)])
+    return Cone(unit_vector(*angles), np.radians(entry.number("radius_deg", 20, low=0, high=180)))
+
+
+def _camera(name: str, entry: Section, frame: str) -> Camera:
+    entry.allow(*SENSOR_KEYS, *INTRINSIC_KEYS, "calibration")
+    sensor = _sensor(name, entry, frame, "image_raw")
+    intrinsics = _intrinsics(entry)
+    if intrinsics is None and not any(key in entry for key in POSE_KEYS):
+        sensor.update(parent=None, mount=BODY_IN_OPTICAL)
+    return Camera(**sensor, intrinsics=intrinsics)
+
+
+def _intrinsics(entry: Section) -> Intrinsics | None:
+    inline = any(key in entry for key in INTRINSIC_KEYS)
+    if "calibration" in entry:
+        if inline:
+            entry.fail("give the intrinsics here or in 'calibration', not both")
+        entry = Section.load(entry.path.parent / entry.text("calibration"))
+        size = entry.integer("image_width"), entry.integer("image_height")
+        matrix = entry.section("camera_matrix").numbers("data", (9,)).tolist()
+        distortion = entry.section("distortion_coefficients").numbers("data", (-1,), [])
+    elif inline:
+        size = entry.integer("width"), entry.integer("height")
+        fx, fy, cx, cy = map(entry.number, ("fx", "fy", "cx", "cy"))
+        matrix = [fx, 0, cx, 0, fy, cy, 0, 0, 1]
+        distortion = entry.numbers("distortion", (-1,), [])
+    else:
+        return None
+    model = entry.text("distortion_model", "")
+    try:
+        return Intrinsics.from_camera_info(*size, matrix, distortion.tolist(), model)
+    except InputError as error:
+        entry.fail(str(error))
