@@ -1,0 +1,44 @@
+"""Plays a recording folder, audio file or bag through the nodes, and ends with it.
+
+Also takes robot.launch.py's preset, params and rviz.
+"""
+
+from pathlib import Path
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
+from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from ssl_ros.graph import node_environment
+
+
+def start_replay(context: LaunchContext) -> list[Action]:
+    given = context.launch_configurations
+    recording = Path(given["input"]).expanduser().resolve()
+    rig = str(Path(given["rig"]).expanduser().resolve() if given["rig"] else recording / "rig.yaml")
+    robot = PythonLaunchDescriptionSource(str(Path(__file__).with_name("robot.launch.py")))
+    player = Node(
+        package="ssl_tracking",
+        executable="player_node",
+        namespace=given["namespace"],
+        parameters=[
+            {"input": ParameterValue(str(recording), value_type=str), "rig": ParameterValue(rig, value_type=str)}
+        ],
+        additional_env=node_environment(),
+        output="screen",
+        on_exit=Shutdown(reason="the recording has ended"),
+    )
+    return [IncludeLaunchDescription(robot, launch_arguments=[("rig", rig)]), player]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument("input", description="A recording folder, an audio file or a bag"),
+            DeclareLaunchArgument("rig", default_value="", description="The rig file; default: rig.yaml in the input"),
+            DeclareLaunchArgument("namespace", default_value="", description="For the nodes and their topics"),
+            OpaqueFunction(function=start_replay),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Samples in, time differences of arrival out."""

@@ -1,0 +1,121 @@
+"""The audio stage: one array's samples in, delays out."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from ssl_audio.pairwise import PairwiseFinder
+from ssl_audio.sample_clock import GAP, SampleClock
+from ssl_audio.spectra import Framer
+from ssl_audio.steered import SteeredFinder
+from ssl_core.errors import InputError
+from ssl_core.events import AudioChunk, RobotSpeaking
+from ssl_core.frames import FrameTree
+from ssl_core.health import Health
+from ssl_core.measurements import AudioBlock, Source
+from ssl_core.pose import Pose
+from ssl_core.pose_queue import PoseQueue
+from ssl_core.rig import MicrophoneArray, Rig
+from ssl_core.settings import Settings
+from ssl_core.tdoa import COMPACT_APERTURE, aperture
+from ssl_core.units import Array, to_seconds, to_stamp
+
+SAMPLE_RATES = range(4000, 192_001)
+FINEST_DELAY = 1e-6  # s
+
+
+class Listener:
+    def __init__(self, rig: Rig, array: MicrophoneArray, settings: Settings, frames: FrameTree, health: Health) -> None:
+        self._array = array
+        self._speed = rig.speed_of_sound
+        self._settings = settings.audio
+        self._health = health
+        self._waiting: PoseQueue[tuple[int, Array]] = PoseQueue(
+            lambda stamp, _: rig.locate(array, frames, stamp), health
+        )
+        self._robot_speech: deque[RobotSpeaking] = deque(maxlen=64)
+        self._sample_rate = 0  # the parts below are made for the first audio's rate
+        self._framer: Framer
+        self._clock: SampleClock
+        self._finder: SteeredFinder | PairwiseFinder
+
+    def note_robot(self, change: RobotSpeaking) -> None:
+        if not self._robot_speech or self._robot_speech[-1].speaking != change.speaking:
+            self._robot_speech.append(change)
+
+    def hear(self, chunk: AudioChunk) -> list[AudioBlock]:
+        """The blocks that these samples complete. Raises InputError for audio that cannot be used."""
+        if chunk.samples.shape[1] <= max(self._array.channels):
+            raise InputError(
+                f"the audio has {chunk.samples.shape[1]} channel(s), but array '{self._array.name}' needs channels "
+                f"{list(self._array.channels)}, counted from 0; record all the raw channels, or correct the rig"
+            )
+        samples = chunk.samples[:, self._array.channels]
+        if not (usable := np.abs(samples) < 1e6).all():
+            self._health.fault("bad samples", "some samples are NaN or far beyond full scale, and were zeroed")
+            samples = np.where(usable, samples, 0)
+        if chunk.sample_rate != self._sample_rate:
+            self._start(chunk)
+        elif abs(error := self._clock.error(chunk.stamp)) > GAP:
+            self._health.fault("gaps", f"the audio's stamps jumped by {to_seconds(error):+.3f} s")
+            self._framer.restart()
+            self._clock = SampleClock(chunk.sample_rate, chunk.stamp)
+        self._clock.advance(chunk.stamp, len(samples))
+
+        blocks = []
+        for first, spectra in self._framer.push(samples):
+            stamp = self._clock.stamp(first + self._framer.length // 2)
+            self._waiting.put(stamp, (stamp, spectra))
+            blocks += [self._measure(*item, pose) for item, pose in self._waiting.take_ready()]
+        return blocks
+
+    def _start(self, chunk: AudioChunk) -> None:
+        if chunk.sample_rate not in SAMPLE_RATES:
+            raise InputError(f"a sample rate of {chunk.sample_rate} Hz is outside 4 to 192 kHz")
+        microphones, settings = self._array.microphones, self._settings
+        width = aperture(microphones)
+        self._framer = Framer(chunk.sample_rate, len(microphones), width / self._speed, settings)
+        if settings.method == "steered" and width <= COMPACT_APERTURE:
+            self._finder = SteeredFinder(microphones, self._speed, self._framer, settings)
+        else:
+            self._finder = PairwiseFinder(microphones, self._speed, self._framer, settings)
+        self._clock = SampleClock(chunk.sample_rate, chunk.stamp)
+        self._waiting.clear()
+        self._sample_rate = chunk.sample_rate
+
+    def _measure(self, stamp: int, spectra: Array, pose: Pose) -> AudioBlock:
+        duration = to_stamp(self._framer.length / self._sample_rate)
+        muted = self._robot_spoke(stamp - duration // 2 - to_stamp(self._settings.robot_echo), stamp + duration // 2)
+        found = [] if muted else self._finder.find(spectra)
+        sources = tuple(source for source in map(self._screen, found) if source)
+        self._health.count("blocks")
+        self._health.count("sources", len(sources))
+        return AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, sources)
+
+    def _robot_spoke(self, start: int, end: int) -> bool:
+        for change in reversed(self._robot_speech):
+            if change.stamp <= end and change.speaking:
+                return True
+            if change.stamp <= start:
+                break
+        return False
+
+    def _screen(self, source: Source) -> Source | None:
+        """Drops weak and impossible delays, and a source that is masked or has none left."""
+        settings, masks = self._settings, self._array.masks
+        if source.direction is not None and any(mask.axis @ source.direction > np.cos(mask.radius) for mask in masks):
+            return None
+        spacings = np.linalg.norm(np.subtract(*self._array.microphones[source.pairs.T]), axis=1)
+        longest = settings.delay_margin * spacings / self._speed + 0.5 / self._sample_rate
+        keep = (source.peaks > settings.peak_threshold) & (np.abs(source.delays) <= longest)
+        if not keep.any():
+            return None
+        variances = np.maximum(source.variances, max(settings.delay_sigma, FINEST_DELAY) ** 2)
+        return replace(
+            source,
+            pairs=source.pairs[keep],
+            delays=source.delays[keep],
+            variances=variances[keep],
+            peaks=source.peaks[keep],
+        )

@@ -1,0 +1,1 @@
+"""Delays and faces in, tracks out."""

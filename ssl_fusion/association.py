@@ -1,0 +1,66 @@
+"""Which track an observation belongs to: global nearest neighbour, on log likelihood with priors."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ssl_core.estimates import Status
+from ssl_core.settings import TrackSettings
+from ssl_core.units import Array, to_stamp
+from ssl_fusion.iekf import Update
+from ssl_fusion.life import BACKGROUND
+from ssl_fusion.sighting import Sighting
+from ssl_fusion.track import SEEN_HOLD, Track
+from ssl_fusion.voice import Voice
+
+IN_GATE = 50.0  # log odds for a known track over a new one: inside a gate, the known one always wins
+ESTABLISHED_ODDS = 2.0
+TALKING_ODDS = 1.5
+STRENGTH_ODDS = 3.0
+PAUSE = to_stamp(0.35)
+WAKING_STRENGTH = 0.2
+WAKING_GATE = 5.0
+SHADOW = 0.5
+
+
+def may_take(track: Track, observation: Voice | Sighting, settings: TrackSettings) -> bool:
+    """One rough bearing would tie a voice to any poster near it.
+
+    So a voice and a face that are new to each other gather evidence apart, and are then merged.
+    """
+    if settings.confirm_at_once:
+        return True
+    if isinstance(observation, Voice):
+        return bool(track.id) or not track.sightings
+    # A face in the background has not just walked there.
+    in_place = track.stamp - track.seen_at < SEEN_HOLD or observation.covers(track.measured.position)
+    return bool(track.sightings) and (in_place or not observation.foreground < BACKGROUND)
+
+
+def log_odds(track: Track, observation: Voice | Sighting, update: Update, settings: TrackSettings) -> float:
+    """For the observation coming from this track, against its being new or false."""
+    odds = IN_GATE + update.log_likelihood + ESTABLISHED_ODDS * (track.status is not Status.TENTATIVE)
+    if isinstance(observation, Sighting) or settings.confirm_at_once:
+        return odds
+    if track.stamp - (track.spoke_at if track.id else track.heard_at) < PAUSE:
+        odds += TALKING_ODDS * min(track.evidence(track.stamp) / settings.voice_evidence, 1)
+    elif track.id and (observation.strength < WAKING_STRENGTH or update.distance > WAKING_GATE):
+        return 0.0  # stray echoes of another talker must not drag a silent person about
+    return odds + STRENGTH_ODDS * observation.strength
+
+
+def shadow(scores: Array) -> Array:
+    """Leaves each sound source to the tracks that suit it about best.
+
+    A voice often gives a second source beside its first. One to one, that would go to a neighbour.
+    """
+    return np.where(scores >= scores.max(axis=0, initial=0) - SHADOW, scores, 0)
+
+
+def assign(scores: Array) -> list[tuple[int, int]]:
+    """The one-to-one (track, observation) pairs with the largest sum of log likelihood ratios.
+
+    `scores` is (tracks, observations), each against the observation being new or false. A pair that
+    scores 0 or less is never made.
+    """
+    rows, columns = linear_sum_assignment(np.maximum(scores, 0), maximize=True)
+    return [(row, column) for row, column in zip(rows, columns, strict=True) if scores[row, column] > 0]

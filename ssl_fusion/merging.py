@@ -1,0 +1,109 @@
+"""Joins tracks that turn out to follow the same person."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from ssl_core.estimates import Status
+from ssl_core.units import SECOND, Array
+from ssl_fusion.life import LEAST_HITS, has_moved
+from ssl_fusion.range_guard import line_of_sight
+from ssl_fusion.state import VELOCITY
+from ssl_fusion.track import SEEN_HOLD, Track
+
+SLACK = 0.07**2 * np.eye(3)  # m and m/s by which two tracks of one person differ, however sure each is
+SAME_PLACE = 9.0  # d² below which a young track is a duplicate
+SAME_PLACE_FOR_OLD = 3.0  # two established tracks may be people who pass each other
+YOUNG = 2 * SECOND
+SAME_DELAYS = 6.0
+
+
+def merge_duplicates(tracks: list[Track]) -> list[Track]:
+    """Takes and gives tracks oldest first. The most alike pair merges first."""
+    while len(tracks) > 1:
+        pairs = list(combinations(tracks, 2))
+        unlikeness = [_unlikeness(*pair) for pair in pairs]
+        if min(unlikeness) >= 1:
+            break
+        older, younger = pairs[int(np.argmin(unlikeness))]
+        tracks = [_merge(older, younger) if track is older else track for track in tracks if track is not younger]
+    return tracks
+
+
+def _unlikeness(older: Track, younger: Track) -> float:
+    """Below 1 for the same person. Only a track that was just measured can have become a duplicate."""
+    measured = older.stamp in (older.seen_at, older.heard_at, younger.seen_at, younger.heard_at)
+    if not measured or younger.key in older.others:
+        return math.inf
+    for one, other in ((older, younger), (younger, older)):
+        if one.sightings and not other.sightings:
+            return _voice_from_face(other, one) / SAME_DELAYS
+        # A still face beside someone's path is more likely a poster than that person.
+        if one.sightings and other.id and one.status is not Status.CONFIRMED and not has_moved(one):
+            return math.inf
+    established = older.id and younger.id and younger.stamp - younger.born > YOUNG
+    limit = SAME_PLACE_FOR_OLD if established else SAME_PLACE
+    apart = _apart(older, younger, limit)
+    return (apart + _moving_apart(older, younger)) / limit if apart < limit else math.inf
+
+
+def _apart(one: Track, other: Track, limit: float) -> float:
+    """d² between two positions: the sum of each one's distance to the point that suits both best.
+
+    The distances are taken in bearing and log range, or else all bearings from one array would meet at it.
+    """
+    spread, other_spread = one.state.position_covariance + SLACK, other.state.position_covariance + SLACK
+    difference = other.state.position - one.state.position
+    pull = np.linalg.solve(spread + other_spread, difference)
+    if difference @ pull > limit:
+        return math.inf
+    total = 0.0
+    for track, covariance in ((one, spread), (other, other_spread)):
+        own_range, own = line_of_sight(track.viewpoint, track.state.position)
+        common_range, common = line_of_sight(track.viewpoint, one.state.position + spread @ pull)
+        total += _distance(own_range * (math.log(common_range / own_range) * own + common - own), covariance)
+    return total
+
+
+def _moving_apart(one: Track, other: Track) -> float:
+    spread = (one.state.covariance + other.state.covariance)[VELOCITY, VELOCITY] + SLACK
+    return _distance(one.state.velocity - other.state.velocity, spread)
+
+
+def _voice_from_face(unseen: Track, face: Track) -> float:
+    """d² between delays, not positions, so that a camera settles range, height and mirror image alike."""
+    voice = unseen.voice
+    in_sight = face.sightings >= LEAST_HITS and face.stamp - face.seen_at < SEEN_HOLD
+    if voice is None or unseen.status is not Status.CONFIRMED or not (in_sight or face.id):
+        return math.inf
+    (heard, heard_slope), (seen, seen_slope) = voice.expect(unseen.state.mean), voice.expect(face.state.mean)
+    spread = heard_slope @ unseen.state.covariance @ heard_slope.T + seen_slope @ face.state.covariance @ seen_slope.T
+    # A talker who walks past a still face is not that face.
+    return _distance(heard - seen, spread + voice.bias) + _moving_apart(face, unseen)
+
+
+def _distance(difference: Array, covariance: Array) -> float:
+    return float(difference @ np.linalg.solve(covariance, difference))
+
+
+def _merge(older: Track, younger: Track) -> Track:
+    """The better state and all the evidence, under the older id."""
+    pair = older, younger
+    best = min(pair, key=lambda track: (not track.sightings, np.linalg.det(track.state.position_covariance)))
+    heard = max(pair, key=lambda track: (track.spoke_at, track.heard_at))
+    return replace(
+        best,
+        key=older.key,
+        born=older.born,
+        id=min((track.id for track in pair if track.id), default=0),
+        status=Status.CONFIRMED if Status.CONFIRMED in (older.status, younger.status) else best.status,
+        voice=heard.voice,
+        heard_at=heard.heard_at,
+        spoke_at=heard.spoke_at,
+        voice_evidence=heard.voice_evidence,
+        hearings=heard.hearings,
+        seen_at=max(older.seen_at, younger.seen_at),
+        others=older.others | younger.others,
+    )

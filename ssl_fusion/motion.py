@@ -1,0 +1,66 @@
+"""Motion models: x ← F x and P ← F P Fᵀ + Q (Gehrig 4.1 and 4.8)."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from ssl_core.settings import FusionSettings
+from ssl_core.units import Array
+from ssl_fusion.state import SIZE, State
+
+_P, _V = np.arange(3), np.arange(3, 6)
+
+
+class MotionModel(Protocol):
+    def predict(self, state: State, seconds: float) -> State: ...
+
+
+class Walking:
+    """A velocity that fades, pushed by white acceleration: dv = −v / τ dt + σ dW.
+
+    Someone who walks changes course far more than someone who stands, so σ² grows with the speed.
+    """
+
+    FADE = 2.0  # s
+    STANDING = 0.15  # share of σ² at rest
+    PACE = 0.6  # m/s at which σ² has grown by its full value
+    LONGEST_STEP = 0.25  # s for which Q may ignore the fading
+
+    def __init__(self, noise: Array) -> None:
+        self._intensity = noise**2
+
+    def predict(self, state: State, seconds: float) -> State:
+        steps = min(math.ceil(seconds / self.LONGEST_STEP), 100)
+        for _ in range(steps):
+            state = self._step(state, seconds / steps)
+        return state
+
+    def _step(self, state: State, dt: float) -> State:
+        kept = math.exp(-dt / self.FADE)
+        transition = np.eye(SIZE)
+        transition[_P, _V] = self.FADE * (1 - kept)
+        transition[_V, _V] = kept
+        intensity = self._intensity * (self.STANDING + min(state.velocity @ state.velocity / self.PACE**2, 3))
+        noise = np.zeros((SIZE, SIZE))
+        noise[_P, _P] = intensity * dt**3 / 3
+        noise[_P, _V] = noise[_V, _P] = intensity * dt**2 / 2
+        noise[_V, _V] = intensity * dt
+        return State(transition @ state.mean, transition @ state.covariance @ transition.T + noise)
+
+
+class RandomWalk:
+    """The position alone diffuses, as in the thesis: dx = σ dW. The velocity stays zero."""
+
+    def __init__(self, noise: Array) -> None:
+        self._intensity = noise**2
+
+    def predict(self, state: State, seconds: float) -> State:
+        covariance = state.covariance.copy()
+        covariance[_P, _P] += self._intensity * seconds
+        return State(state.mean, covariance)
+
+
+def motion_model(settings: FusionSettings) -> MotionModel:
+    noise = np.array([settings.noise_x, settings.noise_y, settings.noise_z])
+    return Walking(noise) if settings.motion == "walking" else RandomWalk(noise)

@@ -1,0 +1,121 @@
+"""A filter state with the evidence for it. Tracks never change, so that the past can be replayed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ssl_core.estimates import Estimate, Status
+from ssl_core.units import SECOND, Array, to_seconds
+from ssl_fusion.range_guard import line_of_sight, range_spread
+from ssl_fusion.sighting import Sighting
+from ssl_fusion.state import MOTION, POSITION, State
+from ssl_fusion.voice import Voice
+
+NEVER = -(10**6) * SECOND * 10**4
+VOICE_MEMORY = 0.7  # s over which voice evidence fades
+SEEN_HOLD = SECOND // 2
+KNOWN_RANGE_SPREAD = 0.22
+BEARING_BIAS = np.radians(0.4)  # calibration and standing echoes, which no number of measurements averages out
+FACE_BIAS = 0.02  # m between the face, its detected box and the mouth
+ELEVATION_BIAS = 0.2  # rad, for a voice alone: most arrays are flat, and echoes lift what they hear
+
+
+def fade(evidence: float, nanoseconds: int) -> float:
+    return evidence * math.exp(-to_seconds(nanoseconds) / VOICE_MEMORY)
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    key: int  # unique; lower is older
+    state: State
+    stamp: int  # that the state holds for
+    born: int
+    viewpoint: Array  # of the sensor that last measured it
+    measured: State  # just after that
+    id: int = 0  # given at confirmation
+    status: Status = Status.TENTATIVE
+
+    voice: Voice | None = None  # the latest
+    heard_at: int = NEVER
+    spoke_at: int = NEVER  # when the voice was last clear enough to be speech
+    voice_evidence: float = 0.0  # at `heard_at`
+    hearings: int = 0
+
+    seen_at: int = NEVER
+    last_camera: str = ""
+    sightings: int = 0
+    first_sightings: dict[str, Sighting] = field(default_factory=dict)  # by camera
+    foreground: float = math.nan  # running mean of the face's foreground ratio
+    travel: float = 0.0  # m across the line of sight since it was first seen
+    others: frozenset[int] = frozenset()  # keys of tracks seen in the same frame, which are other people
+
+    def idle(self, stamp: int) -> float:
+        """Seconds since it was last seen or heard."""
+        return to_seconds(stamp - max(self.seen_at, self.spoke_at if self.id else self.heard_at))
+
+    @property
+    def drift(self) -> float:
+        """Metres of doubt that coasting has added: the variance, and the way gone on a guess."""
+        gone = self.state.position - self.measured.position
+        added = self.state.position_covariance.trace() - self.measured.position_covariance.trace()
+        return math.sqrt(max(added, 0) + gone @ gone)
+
+    def is_speaking(self, hold: float) -> bool:
+        return to_seconds(self.stamp - self.spoke_at) < hold
+
+    def evidence(self, stamp: int) -> float:
+        return fade(self.voice_evidence, stamp - self.heard_at)
+
+    def after_hearing(self, state: State, voice: Voice, speech_evidence: float) -> Track:
+        evidence = self.evidence(self.stamp) + voice.strength
+        return replace(
+            self,
+            state=state,
+            viewpoint=voice.origin,
+            measured=state,
+            voice=voice,
+            heard_at=self.stamp,
+            spoke_at=self.stamp if evidence >= speech_evidence else self.spoke_at,
+            voice_evidence=evidence,
+            hearings=self.hearings + 1,
+        )
+
+    def after_seeing(self, state: State, sighting: Sighting) -> Track:
+        first = self.first_sightings.get(sighting.sensor, sighting)
+        distance, expected = line_of_sight(sighting.origin, first.origin + first.range * first.ray)
+        # A poster's range is wrong if its face is not life size, so the camera's own travel shifts it too.
+        parallax = np.linalg.norm(sighting.origin - first.origin) / 2
+        known = [ratio for ratio in (self.foreground, sighting.foreground) if not math.isnan(ratio)]
+        return replace(
+            self,
+            state=state,
+            viewpoint=sighting.origin,
+            measured=state,
+            seen_at=self.stamp,
+            last_camera=sighting.sensor,
+            sightings=self.sightings + 1,
+            first_sightings={**self.first_sightings, sighting.sensor: first},
+            foreground=0.7 * known[0] + 0.3 * known[-1] if known else math.nan,
+            travel=float(distance * np.linalg.norm(sighting.ray - expected) - parallax),
+        )
+
+    def estimate(self, speaking_hold: float) -> Estimate:
+        distance = line_of_sight(self.viewpoint, self.state.position)[0]
+        range_known = range_spread(self.state, self.viewpoint) < KNOWN_RANGE_SPREAD
+        covariance = self.state.covariance[MOTION, MOTION].copy()
+        covariance[POSITION, POSITION] += (FACE_BIAS**2 + (BEARING_BIAS * distance) ** 2) * np.eye(3)
+        if not (range_known or self.sightings):
+            covariance[2, 2] += (ELEVATION_BIAS * distance) ** 2
+        return Estimate(
+            self.id,
+            self.status,
+            self.state.position,
+            self.state.velocity,
+            covariance,
+            speaking=self.is_speaking(speaking_hold),
+            seen=self.stamp - self.seen_at < SEEN_HOLD,
+            range_known=range_known,
+        )

@@ -1,0 +1,82 @@
+"""The fusion stage: measurements in any order in, tracks out."""
+
+from bisect import bisect_right
+
+from ssl_core.estimates import Estimates
+from ssl_core.health import Health
+from ssl_core.measurements import Measurement
+from ssl_core.rig import Rig
+from ssl_core.settings import Settings
+from ssl_core.units import SECOND, to_seconds, to_stamp
+from ssl_fusion.crowd import Crowd, Stepper
+
+LONGEST_LEAP = 2 * SECOND
+CONVINCING = SECOND // 4  # of data that all disagrees with the tracker's time
+
+
+class Tracker:
+    """A late measurement is put in its place, and those after it are applied again.
+
+    One that is later than the window, or far in the future, is dropped. If nothing else comes for a while,
+    the clock itself has jumped, and the tracker follows it.
+    """
+
+    def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
+        self._stepper = Stepper(settings, rig.room)
+        self._window = to_stamp(settings.fusion.late_window)
+        self._health = health
+        self._crowds = [Crowd()]  # before each measurement, and after the last
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets everyone. Ids are not used again."""
+        self.newest = 0  # the last capture time taken in
+        self._measurements: list[Measurement] = []
+        self._crowds = [Crowd(last_id=self._crowds[-1].last_id)]
+        self._stray_since: int | None = None
+
+    def add(self, measurement: Measurement) -> bool:
+        """Whether the measurement was used."""
+        if not self._admit(measurement):
+            return False
+        place = bisect_right(self._measurements, _order(measurement), key=_order)
+        crowd, fits = self._stepper.step(self._crowds[place], measurement)
+        crowds = [crowd]
+        for later in self._measurements[place:]:
+            crowds.append(self._stepper.step(crowds[-1], later)[0])
+        self.newest = max(self.newest, measurement.end) if self._measurements else measurement.end
+        self._measurements.insert(place, measurement)
+        self._crowds[place + 1 :] = crowds
+        while self._crowds[-1].stamp - self._measurements[0].stamp > self._window:
+            del self._measurements[0], self._crowds[0]
+        self._health.count("measurements")
+        self._health.count("observations", len(fits))
+        self._health.count("gate rejections", fits.count(None))
+        return True
+
+    def estimates(self, stamp: int) -> Estimates:
+        """The tracks predicted to `stamp`, or to the newest measurement if that is later."""
+        return self._stepper.estimates(self._crowds[-1], max(stamp, self._crowds[-1].stamp))
+
+    def _admit(self, measurement: Measurement) -> bool:
+        lead = measurement.stamp - self._crowds[-1].stamp
+        if not self._measurements or -self._window <= lead <= LONGEST_LEAP:
+            self._stray_since = None
+            return True
+        if self._stray_since is None or abs(measurement.stamp - self._stray_since) > LONGEST_LEAP:
+            self._stray_since = measurement.stamp
+        if measurement.stamp - self._stray_since >= CONVINCING and abs(lead) > LONGEST_LEAP / 2:
+            if lead < 0:
+                self._health.fault("clock jumps", f"time went back by {to_seconds(-lead):.1f} s; the tracks were reset")
+                self.reset()
+            return True
+        side = "behind" if lead < 0 else "ahead of"
+        self._health.fault(
+            "too late" if lead < 0 else "too early",
+            f"'{measurement.sensor}' is stamped {to_seconds(abs(lead)):.2f} s {side} the other data; check its clock",
+        )
+        return False
+
+
+def _order(measurement: Measurement) -> tuple[int, str]:
+    return measurement.stamp, measurement.sensor

@@ -1,0 +1,1 @@
+"""What the nodes share: messages, parameters, QoS, tf, diagnostics and markers."""

@@ -1,0 +1,50 @@
+"""Turns a stage's counts and faults into log lines and /diagnostics."""
+
+import time
+from collections import Counter
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from ssl_core.health import Health
+
+LOG_EVERY = 10.0  # s, for each kind of fault
+FAULT_PREFIX = "last fault: "
+FAULT_SHOWN = 3.0  # s
+
+
+class Diagnostics:
+    def __init__(self, node: Node) -> None:
+        self.health = Health(self._log)
+        self._node = node
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._logged_at: dict[str, float] = {}
+        self._failed_at: dict[str, float] = {}
+        self._reported: Counter[str] = Counter()
+        self._reported_at = time.monotonic()
+
+    def publish(self) -> None:
+        now, counts = time.monotonic(), self.health.counts
+        faults = [self.health.faults[kind] for kind, at in self._failed_at.items() if now - at < FAULT_SHOWN]
+        values = {}
+        for kind, count in sorted(counts.items()):
+            values[kind] = str(count)
+            values[f"{kind} per second"] = f"{(count - self._reported[kind]) / (now - self._reported_at):.1f}"
+        values |= {FAULT_PREFIX + kind: message for kind, message in self.health.faults.items()}
+        status = DiagnosticStatus(
+            level=DiagnosticStatus.WARN if faults else DiagnosticStatus.OK,
+            name=self._node.get_fully_qualified_name(),
+            message="; ".join(faults) or "OK",
+            hardware_id="ssl_tracking",
+            values=[KeyValue(key=key, value=value) for key, value in values.items()],
+        )
+        message = DiagnosticArray(status=[status])
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        self._publisher.publish(message)
+        self._reported, self._reported_at = counts.copy(), now
+
+    def _log(self, kind: str, message: str) -> None:
+        now = self._failed_at[kind] = time.monotonic()
+        if now - self._logged_at.get(kind, -LOG_EVERY) >= LOG_EVERY:
+            self._logged_at[kind] = now
+            self._node.get_logger().warning(message)

@@ -1,0 +1,37 @@
+"""The node processes that a rig calls for, for the launch files and `ssl-track run --ros` alike."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from ssl_core.health import FUSION
+from ssl_core.rig import Rig
+
+DDS_PROFILE = Path(__file__).with_name("fastdds.xml")
+# Fast DDS 3 renamed the variable.
+DDS_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    stage: str  # audio, vision or fusion
+    name: str
+    sensor: str
+    parameters: dict[str, str]
+
+
+def nodes_for(rig: Rig) -> list[NodeSpec]:
+    return [
+        *(NodeSpec("audio", f"audio_{name}", name, {"array": name}) for name in rig.arrays),
+        *(NodeSpec("vision", f"vision_{name}", name, {"camera": name}) for name in rig.cameras),
+        NodeSpec("fusion", "fusion", FUSION, {}),
+    ]
+
+
+def node_environment() -> dict[str, str]:
+    """What to add to the nodes' environment: one thread for the maths, and room for images in Fast DDS."""
+    added = {name: os.environ.get(name, "1") for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")}
+    if not any(name in os.environ for name in DDS_PROFILE_VARIABLES):
+        older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
+        added[DDS_PROFILE_VARIABLES[older]] = str(DDS_PROFILE)
+    return added

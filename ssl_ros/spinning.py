@@ -1,0 +1,40 @@
+"""Runs a node as a process."""
+
+import signal
+import sys
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ssl_core.errors import InputError
+
+
+def _serve(node: Node, stopped: Callable[[], bool]) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while not stopped():
+        executor.spin_once(timeout_sec=0.2)
+
+
+def spin(make_node: Callable[[], Node], work: Callable[[Node, Callable[[], bool]], None] = _serve) -> int:
+    """The exit status: 0 after Ctrl-C or SIGTERM, 2 if the node refuses its rig or parameters."""
+    # rclpy's own handlers pull the context from under a running callback, which ends in a traceback.
+    stops: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: stops.append(received))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make_node()
+        work(node, lambda: bool(stops))
+        node.destroy_node()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        for number in (signal.SIGINT, signal.SIGTERM):  # a launcher may pass on a signal that also came directly
+            signal.signal(number, signal.SIG_IGN)
+        rclpy.shutdown()
+    return 0

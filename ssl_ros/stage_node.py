@@ -1,0 +1,107 @@
+"""What the three nodes have in common: parameters, guarded inputs, tf and diagnostics."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from tf2_msgs.msg import TFMessage
+
+from ssl_core.errors import InputError
+from ssl_core.frames import FrameTree
+from ssl_core.rig import Sensor
+from ssl_core.rig_file import load_rig
+from ssl_core.yaml_file import suggest
+from ssl_ros.decoding import decode_transforms
+from ssl_ros.diagnostics import Diagnostics
+from ssl_ros.parameters import declare, declare_settings
+from ssl_ros.subscription import POLL, MatchedSubscription
+
+SILENCE = 4.0  # s without a message before a warning
+
+SensorKind = TypeVar("SensorKind", bound=Sensor)
+
+
+class StageNode(Node):
+    def __init__(self, name: str, sections: tuple[str, ...]) -> None:
+        super().__init__(name)
+        if not (rig_file := declare(self, "rig", "", "Path of the rig file.")):
+            raise InputError("no rig file: give one with --ros-args -p rig:=FILE")
+        self.rig = load_rig(str(rig_file))
+        self.settings = declare_settings(self, sections)
+        self._diagnostics = Diagnostics(self)
+        self.health = self._diagnostics.health
+        self._inputs: list[MatchedSubscription] = []
+        self._arrived_at: dict[str, float] = {}
+        self.every(POLL, self._match_inputs)
+        self.every(1.0, self._diagnostics.publish)
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """A timer that also runs while simulated time stands still."""
+        self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    def choose_sensor(self, kind: str, sensors: Mapping[str, SensorKind]) -> SensorKind:
+        name = str(
+            declare(
+                self,
+                kind,
+                next(iter(sensors)) if len(sensors) == 1 else "",
+                f"Which {kind} of the rig; needed if there are several.",
+            )
+        )
+        if name not in sensors:
+            raise InputError(f"the rig has no {kind} '{name}'; set the parameter '{kind}'; {suggest(name, sensors)}")
+        return sensors[name]
+
+    def guarded(self, topic: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        """A callback that logs and counts a bad message, and carries on."""
+
+        def call(message: Any) -> None:
+            try:
+                callback(message)
+            except InputError as error:
+                self.health.fault(f"refused on {topic}", f"{topic}: {error}")
+
+        return call
+
+    def listen(
+        self, topic: str, types: Callable[[str], Any], depth: int, callback: Callable[[Any], None], *, steady: bool
+    ) -> None:
+        """Subscribes to a driver's topic. A `steady` one is expected all the time, and missed if it stops."""
+        full_name = self.resolve_topic_name(topic)
+        guarded = self.guarded(full_name, callback)
+
+        def arrive(message: Any) -> None:
+            if steady:
+                self._arrived_at[full_name] = time.monotonic()
+            guarded(message)
+
+        if steady:
+            self._arrived_at[full_name] = time.monotonic()
+        self._inputs.append(MatchedSubscription(self, topic, types, depth, arrive))
+
+    def follow_frames(self, sensor: Sensor, on_change: Callable[[], None] = lambda: None) -> FrameTree:
+        """Subscribes to tf, unless the sensor is fixed in the rig's frame."""
+        frames = FrameTree()
+
+        def add(message: TFMessage, static: bool) -> None:
+            for transform in decode_transforms(message, static):
+                frames.add(transform)
+            on_change()
+
+        if sensor.parent != self.rig.frame:
+            latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+            self.create_subscription(
+                TFMessage, "/tf_static", self.guarded("/tf_static", lambda m: add(m, True)), latched
+            )
+            self.create_subscription(TFMessage, "/tf", self.guarded("/tf", lambda m: add(m, False)), 100)
+        return frames
+
+    def _match_inputs(self) -> None:
+        for one in self._inputs:
+            one.match()
+            if time.monotonic() - self._arrived_at.get(one.topic, float("inf")) > SILENCE:
+                cause = f"it is published as {', '.join(one.offered)}" if one.offered else "it has no publisher"
+                self.health.fault(f"silence on {one.topic}", f"nothing usable arrives on {one.topic}: {cause}")

@@ -1,0 +1,1 @@
+"""Frames and tracks in, faces out."""

@@ -1,0 +1,51 @@
+"""OpenCV's Haar cascades (Gehrig 3.2.1)."""
+
+import sys
+from pathlib import Path
+
+import cv2
+
+from ssl_core.errors import InputError
+from ssl_core.settings import VisionSettings
+from ssl_core.units import Array
+from ssl_vision.detector import Box, grey
+
+FRONTAL = "haarcascade_frontalface_alt2.xml"
+PROFILE = "haarcascade_profileface.xml"
+SCALE_STEP = 1.12
+NEIGHBOURS = 2
+PROFILE_GROWTH = 1.2  # a profile box is this much larger than the frontal box of the same head
+
+
+class HaarDetector:
+    smallest = 22
+
+    def __init__(self, settings: VisionSettings) -> None:
+        self._frontal = _load(FRONTAL, settings.model)
+        self._profile = _load(PROFILE, settings.model) if settings.profile else None
+
+    def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
+        patch = grey(patch)
+        boxes = [Box(u, v, size, 0.06, 0.08) for u, v, size in self._run(self._frontal, patch, largest)]
+        if boxes or not thorough or self._profile is None:
+            return boxes
+        # The cascade knows one side of the head; the mirrored patch gives the other.
+        largest *= PROFILE_GROWTH
+        found = self._run(self._profile, patch, largest) or [
+            (patch.shape[1] - u, v, size) for u, v, size in self._run(self._profile, cv2.flip(patch, 1), largest)
+        ]
+        return [Box(u, v, size / PROFILE_GROWTH, 0.14, 0.16) for u, v, size in found]
+
+    def _run(self, cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[tuple[float, float, float]]:
+        found = cascade.detectMultiScale(patch, SCALE_STEP, NEIGHBOURS, maxSize=(round(largest * SCALE_STEP),) * 2)
+        return sorted((left + width / 2, top + height / 2, float(width)) for left, top, width, height in found)
+
+
+def _load(name: str, folder: str) -> cv2.CascadeClassifier:
+    if not hasattr(cv2, "CascadeClassifier"):
+        raise InputError(f"OpenCV {cv2.__version__} has no Haar cascades; install 'opencv-python-headless<5'")
+    shared = [Path(prefix, "share/opencv4/haarcascades") for prefix in (sys.prefix, "/usr/local", "/usr")]
+    for place in [Path(folder)] if folder else [Path(cv2.__file__).parent / "data", *shared]:
+        if (place / name).is_file():
+            return cv2.CascadeClassifier(str(place / name))
+    raise InputError(f"{Path(folder, name)}: not found; install opencv-data, or set vision.model to its folder")

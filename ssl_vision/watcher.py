@@ -1,0 +1,117 @@
+"""The vision stage: one camera's frames and the tracks in, faces out."""
+
+from dataclasses import dataclass
+
+from ssl_core.camera import Intrinsics
+from ssl_core.errors import InputError
+from ssl_core.estimates import Estimate, Estimates, Status
+from ssl_core.events import Picture
+from ssl_core.frames import FrameTree
+from ssl_core.health import Health
+from ssl_core.measurements import CameraFrame, Face
+from ssl_core.pose import Pose
+from ssl_core.pose_queue import PoseQueue
+from ssl_core.rig import Camera, Rig
+from ssl_core.settings import Settings
+from ssl_core.units import to_seconds
+from ssl_vision.background import Background
+from ssl_vision.detector import Box, Detector, search
+from ssl_vision.haar import HaarDetector
+from ssl_vision.scan import Scan
+from ssl_vision.window import Prediction, Window, predict_window
+from ssl_vision.yunet import YuNetDetector
+
+STALE_TRACKS = 1.0  # s
+
+
+@dataclass(frozen=True)
+class Look:
+    """What was found in a picture, and where it was sought."""
+
+    picture: Picture
+    frame: CameraFrame
+    predictions: list[Prediction]
+    tiles: list[Window]
+
+
+class Watcher:
+    def __init__(self, rig: Rig, camera: Camera, settings: Settings, frames: FrameTree, health: Health) -> None:
+        self._camera = camera
+        self._settings = settings
+        self._health = health
+        kind = HaarDetector if settings.vision.detector == "haar" else YuNetDetector
+        self._detector: Detector = kind(settings.vision)
+        self._background = Background(settings.vision)
+        self._waiting: PoseQueue[Picture] = PoseQueue(
+            lambda stamp, picture: rig.locate(camera, frames, stamp, picture.frame_id), health
+        )
+        self._previous_stamp: int | None = None
+        self._frame_count = 0
+        self._lens: Intrinsics | None = None
+        if camera.intrinsics:
+            self.calibrate(camera.intrinsics)
+
+    def calibrate(self, lens: Intrinsics) -> None:
+        """Takes camera_info, unless the rig has intrinsics of its own."""
+        lens = self._camera.intrinsics or lens
+        if lens != self._lens:
+            self._lens, self._scan = lens, Scan(lens, self._detector.smallest, self._settings)
+
+    def offer(self, picture: Picture) -> None:
+        """Queues a picture for `look`. Raises InputError for one that does not fit the intrinsics."""
+        if self._lens is None:
+            self._health.fault("no camera_info", f"no intrinsics in the rig, and none on '{self._camera.info_topic}'")
+            return
+        height, width = picture.pixels.shape[:2]
+        if (width, height) != (self._lens.width, self._lens.height):
+            raise InputError(
+                f"the picture is {width}x{height}, but camera '{self._camera.name}' is calibrated for "
+                f"{self._lens.width}x{self._lens.height}"
+            )
+        self._waiting.put(picture.stamp, picture)
+
+    def look(self, estimates: Estimates) -> Look | None:
+        """Searches the newest queued picture whose pose is known, and drops those before it."""
+        ready = self._waiting.take_ready()
+        if not ready or self._lens is None:
+            return None
+        picture, pose = ready[-1]
+        pixels = picture.pixels
+        seconds = abs(to_seconds(picture.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
+        self._previous_stamp = picture.stamp
+        self._frame_count += 1
+        self._health.count("frames")
+        self._health.count("frames dropped", len(ready) - 1)
+
+        still = self._background.observe(pixels, picture.stamp, pose)
+        predictions = self._predict(estimates, picture.stamp, pose, self._lens)
+        tiles = self._scan.next_tiles(pixels, seconds, still)
+        boxes: list[Box] = []
+        for window, thorough in [(prediction.window, True) for prediction in predictions] + tiles:
+            for box in search(self._detector, pixels, window, thorough):
+                if not any(map(box.overlaps, boxes)):
+                    boxes.append(box)
+        faces = [self._face(box, self._background.foreground_ratio(pixels, box)) for box in boxes]
+        faces = [face for face in faces if not face.foreground < self._settings.vision.min_foreground]
+        self._health.count("faces", len(faces))
+        frame = CameraFrame(self._camera.name, picture.stamp, pose, self._lens, tuple(faces))
+        return Look(picture, frame, predictions, [tile for tile, _ in tiles])
+
+    def _predict(self, estimates: Estimates, stamp: int, pose: Pose, lens: Intrinsics) -> list[Prediction]:
+        age = to_seconds(stamp - estimates.stamp)
+        if abs(age) > STALE_TRACKS:
+            return []
+        sought = [one for one in estimates.tracks + estimates.candidates if self._frame_count % _every(one) == 0]
+        predictions = (predict_window(*one.extrapolate(age), pose, lens, self._settings) for one in sought)
+        return [prediction for prediction in predictions if prediction]
+
+    def _face(self, box: Box, foreground: float) -> Face:
+        sigma = max(box.position_sigma * box.size, self._settings.vision.pixel_sigma)
+        return Face(box.u, box.v, box.size, sigma**2, (box.size_sigma * box.size) ** 2, foreground)
+
+
+def _every(estimate: Estimate) -> int:
+    """Frames from one search to the next. Searches that are unlikely to pay are made less often."""
+    if estimate.status is Status.SCENERY or not (estimate.seen or estimate.id):
+        return 4
+    return 1 if estimate.seen else 2

@@ -1,0 +1,38 @@
+"""The YuNet face detector, through OpenCV's FaceDetectorYN."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ssl_core.errors import InputError
+from ssl_core.settings import VisionSettings
+from ssl_core.units import Array
+from ssl_vision.detector import Box, colour
+
+LEAST_SCORE = 0.6
+HAAR_PER_HEIGHT = 1.0  # unlike its width, a box's height hardly changes as the head turns
+
+
+class YuNetDetector:
+    smallest = 18
+
+    def __init__(self, settings: VisionSettings) -> None:
+        if not Path(settings.model).is_file():
+            raise InputError(
+                f"vision.model '{settings.model}' is not a file; YuNet needs its .onnx from the OpenCV model zoo"
+            )
+        try:
+            self._network = cv2.FaceDetectorYN.create(settings.model, "", (64, 64), LEAST_SCORE)
+            self._network.detect(np.zeros((64, 64, 3), np.uint8))
+        except cv2.error as error:
+            raise InputError(f"{settings.model}: not a YuNet model that OpenCV {cv2.__version__} can run") from error
+
+    def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
+        self._network.setInputSize((patch.shape[1], patch.shape[0]))
+        found = self._network.detect(colour(patch))[1]
+        rows = [] if found is None else found[:, :4].tolist()
+        return [
+            Box(left + width / 2, top + height / 2, HAAR_PER_HEIGHT * height, 0.11, 0.12)
+            for left, top, width, height in rows
+        ]
