@@ -1,0 +1,1 @@
+"""The `ssl-track` command: recordings and bags, the simulator, scoring and the report."""

@@ -1,0 +1,104 @@
+"""The `ssl-track` command line."""
+
+import argparse
+import math
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    # Before NumPy and OpenCV load. The matrices are small, and the decoders' own errors only repeat ours.
+    for name, value in (("OPENBLAS_NUM_THREADS", "1"), ("OPENCV_LOG_LEVEL", "OFF"), ("OPENCV_FFMPEG_LOGLEVEL", "-8")):
+        os.environ.setdefault(name, value)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that nodes and partial results are cleared away
+    from ssl_core.errors import InputError
+
+    try:
+        return import_module(f"ssl_tools.commands.{options.module}").main(options) or 0
+    except InputError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    except ModuleNotFoundError as error:
+        ros = (error.name or "").split(".")[0] in ("rclpy", "ssl_tracking")
+        cure = "use ./run, or source a ROS 2 workspace with ssl_tracking built" if ros else "`pip install .` brings it"
+        message = f"this needs the Python module '{error.name}'; {cure}"
+    except KeyboardInterrupt:
+        print("ssl-track: interrupted; no result was changed", file=sys.stderr)
+        return 130
+    print(f"ssl-track: {message}", file=sys.stderr)
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ssl-track", description="Who is speaking, and where are they?", allow_abbrev=False
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(module=module)
+        return added
+
+    run = command("run", "run", "Track the people in a recording.")
+    run.add_argument("input", type=Path, metavar="INPUT", help="a recording folder, an audio file or a bag")
+    run.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="for tracks.csv, summary.json and report.html"
+    )
+    run.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
+    run.add_argument("--preset", default="default", metavar="NAME", help="a named set of settings, such as gehrig2007")
+    run.add_argument(
+        "--set",
+        type=_assignment,
+        action="append",
+        default=[],
+        metavar="SECTION.KEY=VALUE",
+        help="change a setting; see docs/interfaces.md",
+    )
+    run.add_argument("--only", choices=("audio", "video"), help="use one sense")
+    run.add_argument("--ros", action="store_true", help="play in real time through the ROS nodes")
+    run.add_argument("--no-report", action="store_true", help="leave report.html out")
+
+    simulate = command("simulate", "simulate", "Render a scene as a recording folder with truth.")
+    simulate.add_argument("scene", metavar="SCENE", help="humanoid, seminar, office, or a YAML file")
+    simulate.add_argument("--out", type=Path, required=True, metavar="DIR")
+    simulate.add_argument("--seed", type=_seed, default=0, metavar="N", help="varies paths, voices and noise")
+    simulate.add_argument("--speech", type=Path, metavar="DIR", help="recorded speech, in place of synthetic voices")
+    simulate.add_argument("--bag", action="store_true", help="also write a ROS 2 bag, as DIR/bag")
+
+    evaluate = command("eval", "evaluate", "Score tracks against truth.")
+    evaluate.add_argument("tracks", type=Path, metavar="TRACKS.csv")
+    evaluate.add_argument("truth", type=Path, metavar="TRUTH.csv")
+    evaluate.add_argument("--azimuth-from", type=_point, metavar="X,Y,Z", help="score only azimuth, seen from here")
+    evaluate._negative_number_matcher = re.compile(r"-[\d.]")  # or "-1,0,0" is taken for a flag
+    return parser
+
+
+def _assignment(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' is not SECTION.KEY=VALUE")
+    return key.strip(), value
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number from 0")
+    return int(text)
+
+
+def _point(text: str) -> list[float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if len(values) != 3 or not all(map(math.isfinite, values)):
+        raise argparse.ArgumentTypeError(f"'{text}' is not three numbers X,Y,Z")
+    return values

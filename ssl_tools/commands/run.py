@@ -1,0 +1,65 @@
+"""ssl-track run"""
+
+import json
+import sys
+from argparse import Namespace
+from typing import Any
+
+import cv2
+
+from ssl_core.settings import DECLARED, load_settings
+from ssl_tools.inputs import open_recording
+from ssl_tools.inputs.recording import Request
+from ssl_tools.offline import OfflineRun
+from ssl_tools.output import staged
+from ssl_tools.results import Run, describe, score_run, write_tracks
+from ssl_tools.scoring import read_truth
+from ssl_tools.tables import TRACK_COLUMNS, read_table
+
+
+def main(options: Namespace) -> None:
+    cv2.setNumThreads(1)  # the windows are too small to gain from more
+    settings = load_settings(options.preset, dict(options.set))
+    request = Request(options.input, options.rig, options.only)
+    recording = open_recording(request)
+    truth = read_truth(options.input / "truth.csv") if (options.input / "truth.csv").exists() else None
+    run: Run
+    if options.ros:
+        from ssl_tools.live.run import LiveRun  # needs ROS
+
+        run = LiveRun(recording, request.rig_path, settings)
+    else:
+        run = OfflineRun(recording, settings)
+
+    with staged(options.out, owned=["report.html"]) as folder:
+        write_tracks(run, recording, folder / "tracks.csv")
+        tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS)
+        score = score_run(tracks, truth, recording) if truth else None
+        summary: dict[str, Any] = {
+            "input": str(options.input),
+            "duration": recording.duration,
+            "frame": recording.rig.frame,
+            "ros": options.ros,
+            "preset": options.preset,
+            "tracks": len(set(tracks["id"])),
+            "score": score and score.figures(),
+            "counts": {name: dict(health.counts) for name, health in run.health.items()},
+            "warnings": [
+                f"{name}: {message} ({health.counts[kind]} x)"
+                for name, health in run.health.items()
+                for kind, message in health.faults.items()
+            ],
+            "settings": {key: settings.get(key) for key in DECLARED},
+        }
+        (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+        if not options.no_report:
+            from ssl_tools.report import write_report  # matplotlib is slow to import
+
+            write_report(folder / "report.html", summary, recording, tracks, truth, score)
+
+    for warning in summary["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)
+    print(f"{summary['tracks']} track(s) in {recording.duration:.1f} s")
+    if score:
+        print(", ".join(f"{name} {value}" for name, value in describe(score.figures()).items()))
+    print(f"Results: {options.out / ('tracks.csv' if options.no_report else 'report.html')}")

@@ -1,0 +1,26 @@
+"""ssl-track simulate"""
+
+import shutil
+from argparse import Namespace
+from dataclasses import replace
+
+from ssl_tools.inputs.folder import Folder
+from ssl_tools.output import staged
+from ssl_tools.simulator.recording import write_recording
+from ssl_tools.simulator.scene_file import open_scene, parse_scene
+
+
+def main(options: Namespace) -> None:
+    scene = parse_scene(open_scene(options.scene), options.seed)
+    if options.speech:
+        scene = replace(scene, speech=options.speech)
+    with staged(options.out, owned=["poses.csv", "bag"]) as folder:
+        write_recording(scene, folder)
+        if options.bag:
+            from ssl_tools.bag_writer import write_bag  # rosbags is slow to import
+
+            write_bag(Folder(folder, scene.rig), folder / "bag")
+            for name in ("rig.yaml", "truth.csv"):
+                shutil.copy(folder / name, folder / "bag")
+    voices = "recorded speech" if scene.speech else "synthetic voices"
+    print(f"Simulated {scene.duration:g} s of {options.scene}, with {voices}: {options.out}")

@@ -1,0 +1,20 @@
+"""Recording folders, audio files and bags, all read as one stream of events."""
+
+from ssl_core.errors import InputError
+from ssl_core.rig_file import load_rig
+from ssl_tools.inputs.folder import Folder
+from ssl_tools.inputs.recording import Recording, Request
+
+BAG_SUFFIXES = (".bag", ".db3", ".mcap")
+
+
+def open_recording(request: Request) -> Recording:
+    path = request.path
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    rig = request.narrow(load_rig(request.rig_path))
+    if path.suffix in BAG_SUFFIXES or (path / "metadata.yaml").exists():
+        from ssl_tools.inputs.bag import Bag  # rosbags is slow to import
+
+        return Bag(path, rig)
+    return Folder(path, rig)

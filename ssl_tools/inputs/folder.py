@@ -1,0 +1,82 @@
+"""A recording folder, or a lone audio file."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import replace
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from ssl_core.errors import InputError
+from ssl_core.frames import Transform
+from ssl_core.rig import Rig, Sensor
+from ssl_core.units import to_stamp
+from ssl_tools.inputs.media import AudioFile, VideoFile
+from ssl_tools.inputs.recording import Timed
+from ssl_tools.tables import POSE_COLUMNS, read_table, stack
+
+
+class Folder:
+    start = 0
+
+    def __init__(self, path: Path, rig: Rig) -> None:
+        self._files: dict[str, AudioFile | VideoFile] = {}
+        if path.is_file():
+            if len(rig.arrays) != 1:
+                raise InputError(f"{path}: one audio file needs a rig with one array, not {len(rig.arrays)}")
+            rig = replace(rig, cameras={})
+        for array in rig.arrays.values():
+            self._files[array.name] = AudioFile(
+                path if path.is_file() else _find(path, array, AudioFile.suffixes), array
+            )
+        for camera in rig.cameras.values():
+            self._files[camera.name] = VideoFile(_find(path, camera, VideoFile.suffixes), camera)
+            if camera.intrinsics is None:
+                raise InputError(
+                    f"{self.origin(camera.name)}: a video file has no camera_info; put the intrinsics in the rig"
+                )
+        self.rig = rig
+        self.duration = max(file.end for file in self._files.values())
+        self._poses = _read_poses((path if path.is_dir() else path.parent) / "poses.csv", rig)
+
+    def events(self) -> Iterator[Timed]:
+        return heapq.merge(*self._poses, *(file.events() for file in self._files.values()), key=itemgetter(0))
+
+    def origin(self, sensor: str) -> str:
+        return str(self._files[sensor].path)
+
+
+def _find(folder: Path, sensor: Sensor, suffixes: tuple[str, ...]) -> Path:
+    found = sorted(path for path in folder.iterdir() if path.stem == sensor.name and path.suffix.lower() in suffixes)
+    if not found:
+        raise InputError(
+            f"{folder}: the rig names '{sensor.name}', but there is no {sensor.name}{suffixes[0]} or {suffixes[1]}"
+        )
+    if len(found) > 1:
+        raise InputError(f"{folder}: both {found[0].name} and {found[1].name} could be '{sensor.name}'; keep one")
+    return found[0]
+
+
+def _read_poses(path: Path, rig: Rig) -> list[list[Timed]]:
+    """For each moving parent, its transforms. Each comes a row early, so that there is one to interpolate to."""
+    parents = sorted({sensor.parent for sensor in rig.sensors if sensor.parent and sensor.parent != rig.frame})
+    if not parents:
+        return []
+    if not path.exists():
+        raise InputError(f"{path}: missing, but the rig mounts a sensor on the frame '{parents[0]}'")
+    table = read_table(path, POSE_COLUMNS)
+    streams: list[list[Timed]] = []
+    for parent in parents:
+        rows = stack(table, "t", *POSE_COLUMNS[2:])[[name.lstrip("/") == parent for name in table["frame"]]]
+        if not len(rows):
+            raise InputError(f"{path}: no row for the frame '{parent}', on which the rig mounts a sensor")
+        if (crooked := np.abs(np.linalg.norm(rows[:, 4:], axis=1) - 1) > 0.1).any():
+            raise InputError(f"{path}: at t = {rows[crooked][0, 0]:g}, the quaternion is not of length 1")
+        stamps = [to_stamp(t) for t in rows[:, 0]]
+        transforms = [
+            Transform(rig.frame, parent, stamp if len(rows) > 1 else None, row[1:4], row[4:])
+            for stamp, row in zip(stamps, rows.tolist(), strict=True)
+        ]
+        streams.append(list(zip([min(stamps[0], 0), *stamps[:-1]], transforms, strict=True)))
+    return streams

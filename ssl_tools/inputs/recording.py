@@ -1,0 +1,71 @@
+"""What every kind of input offers."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Protocol
+
+from ssl_core.errors import InputError
+from ssl_core.events import AudioChunk, Event, Picture
+from ssl_core.frames import FrameTree, Transform
+from ssl_core.pose import Pose
+from ssl_core.rig import Rig
+
+Timed = tuple[int, Event]  # with the stamp at which a robot would have had it
+
+
+class Recording(Protocol):
+    rig: Rig  # with only the sensors that are played
+    start: int  # the stamp of t = 0
+    duration: float  # s
+
+    def events(self) -> Iterator[Timed]:
+        """Streams the input in order."""
+
+    def origin(self, sensor: str) -> str:
+        """The file, or bag and topic, that a sensor's data comes from."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """An input as the user named it."""
+
+    path: Path
+    rig_file: Path | None = None
+    only: str | None = None  # "audio" or "video"
+
+    @property
+    def rig_path(self) -> Path:
+        if self.rig_file:
+            return self.rig_file
+        if not (self.path / "rig.yaml").exists():
+            raise InputError(f"{self.path}: no rig.yaml comes with it; give a rig file with --rig")
+        return self.path / "rig.yaml"
+
+    def narrow(self, rig: Rig) -> Rig:
+        rig = replace(
+            rig, arrays={} if self.only == "video" else rig.arrays, cameras={} if self.only == "audio" else rig.cameras
+        )
+        if not rig.sensors:
+            raise InputError(f"{self.rig_path}: --only {self.only} leaves no sensor")
+        return rig
+
+
+def first_poses(recording: Recording) -> dict[str, Pose]:
+    """Where each sensor was when it could first be placed."""
+    rig, frames = recording.rig, FrameTree()
+    poses: dict[str, Pose] = {}
+    sensors = {sensor.name: sensor for sensor in rig.sensors}
+    stamps: dict[str, int] = {}
+    for _, event in recording.events():
+        if isinstance(event, Transform):
+            frames.add(event)
+        elif isinstance(event, AudioChunk | Picture) and event.sensor not in poses:
+            # The stamp before this one, because tf may lag behind the data.
+            stamp, stamps[event.sensor] = stamps.get(event.sensor, event.stamp), event.stamp
+            with suppress(InputError):
+                poses[event.sensor] = rig.locate(sensors[event.sensor], frames, stamp, getattr(event, "frame_id", ""))
+        if len(poses) == len(sensors):
+            break
+    return {name: poses[name] for name in sensors if name in poses}

@@ -1,0 +1,87 @@
+"""player_node: plays a recording in real time on the rig's topics, stamped as if it were happening now."""
+
+import time
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from ssl_core.errors import InputError
+from ssl_core.units import SECOND, to_seconds
+from ssl_ros.decoding import AUDIO_TYPE
+from ssl_ros.parameters import declare
+from ssl_ros.spinning import spin
+from ssl_tools.encoding import encode
+from ssl_tools.inputs import open_recording
+from ssl_tools.inputs.recording import Recording, Request
+
+SETTLING = SECOND // 2  # for the subscribers' side of discovery
+LINGERING = SECOND * 6 // 5  # for the last results, and the diagnostics that count them
+PATIENCE = 60.0  # s
+
+
+class Player:
+    def __init__(self, node: Node, recording: Recording) -> None:
+        self._node, self._recording = node, recording
+        self._publishers: dict[str, Publisher] = {}
+        rig = recording.rig
+        self._awaited = [self._advertise(array.topic, AUDIO_TYPE) for array in rig.arrays.values()]
+        for camera in rig.cameras.values():
+            self._awaited.append(self._advertise(camera.topic, "sensor_msgs/msg/Image"))
+            if camera.intrinsics is None:
+                self._awaited.append(self._advertise(camera.info_topic, "sensor_msgs/msg/CameraInfo"))
+        for topic in ("/tf", "/tf_static"):
+            self._advertise(topic, "tf2_msgs/msg/TFMessage")
+        self._advertise("robot_speaking", "std_msgs/msg/Bool")
+        self.shift: int | None = None  # from the recording's stamps to the published ones
+
+    def play(self) -> Iterator[float]:
+        """Publishes what is due, then yields the seconds until more is. Starts once the nodes listen."""
+        deadline = time.monotonic() + PATIENCE
+        while unheard := self._unheard():
+            if time.monotonic() > deadline:
+                raise InputError(f"no node has connected to {', '.join(unheard)} within {PATIENCE:.0f} s")
+            yield 0.05
+        self.shift = shift = self._now() + SETTLING - self._recording.start
+        for arrival, event in self._recording.events():
+            topic, _, data = encode(event, self._recording.rig, shift)
+            while (wait := arrival + shift - self._now()) > 0:
+                yield to_seconds(wait)
+            self._publishers[topic].publish(data)
+        end = self._now() + LINGERING
+        while (wait := end - self._now()) > 0:
+            yield to_seconds(wait)
+
+    def _unheard(self) -> list[str]:
+        unheard = [one.topic_name for one in self._awaited if not one.get_subscription_count()]
+        return unheard if self._node.count_publishers("tracks") else [*unheard, "tracks"]
+
+    def _now(self) -> int:
+        return self._node.get_clock().now().nanoseconds
+
+    def _advertise(self, topic: str, kind: str) -> Publisher:
+        package, _, name = kind.split("/")
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if topic == "/tf_static" else DurabilityPolicy.VOLATILE
+        qos = QoSProfile(depth=2 if name == "Image" else 200, durability=durability)
+        self._publishers[topic] = self._node.create_publisher(
+            getattr(import_module(f"{package}.msg"), name), topic, qos
+        )
+        return self._publishers[topic]
+
+
+def _play(node: Node, stopped: Callable[[], bool]) -> None:
+    path = declare(node, "input", "", "The recording folder, audio file or bag.")
+    rig_file = declare(node, "rig", "", "Path of the rig file, if the input has none.")
+    if not path:
+        raise InputError("nothing to play: give --ros-args -p input:=PATH")
+    for wait in Player(node, open_recording(Request(Path(path), Path(rig_file) if rig_file else None))).play():
+        if stopped():
+            return
+        time.sleep(min(wait, 0.1))
+
+
+def main() -> int:
+    return spin(lambda: Node("player_node"), _play)

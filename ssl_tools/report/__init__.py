@@ -1,0 +1,69 @@
+"""report.html: one self-contained page about a run."""
+
+from base64 import b64encode
+from html import escape
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from ssl_tools.inputs.recording import Recording, first_poses
+from ssl_tools.report import charts
+from ssl_tools.report.stills import annotated_stills
+from ssl_tools.results import describe
+from ssl_tools.scoring import Score
+from ssl_tools.tables import Table
+
+
+def write_report(
+    path: Path, summary: dict[str, Any], recording: Recording, tracks: Table, truth: Table | None, score: Score | None
+) -> None:
+    poses = first_poses(recording)
+    tiles = {"tracks": str(summary["tracks"])} | (describe(score.figures()) if score else {})
+    figures = [
+        _figure(
+            charts.from_above(tracks, truth, recording.rig, poses),
+            "png",
+            "From above. Sensors are where they started; dotted tracks have no measured range.",
+        ),
+        _figure(
+            charts.over_time(tracks, truth, poses, recording.duration),
+            "png",
+            "Bearing and speech. Lines are thick while speaking.",
+        ),
+    ]
+    stills = [_figure(jpeg, "jpeg", caption) for jpeg, caption in annotated_stills(recording, tracks)]
+    errors = (
+        [_figure(charts.errors(score, recording.duration), "png", "Each matched track against the truth.")]
+        if score and score.matches
+        else []
+    )
+    page = Template((Path(__file__).parent / "page.html").read_text("utf-8")).substitute(
+        title=escape(Path(summary["input"]).resolve().name),
+        subtitle=escape(
+            f"{summary['duration']:.1f} s · {', '.join(sensor.name for sensor in recording.rig.sensors)} · frame "
+            f"{summary['frame']} · preset {summary['preset']} · {'live' if summary['ros'] else 'offline'}"
+        ),
+        tiles="".join(f"<div><b>{escape(value)}</b>{escape(name)}</div>" for name, value in tiles.items()),
+        warnings="".join(f"<p class=warning>{escape(warning)}</p>" for warning in summary["warnings"]),
+        sections=_section("Tracks", figures, "wide")
+        + _section("What the cameras saw", stills, "")
+        + _section("Error", errors, "wide"),
+        counts=_rows(
+            {name: ", ".join(f"{kind} {n}" for kind, n in counts.items()) for name, counts in summary["counts"].items()}
+        ),
+        settings=_rows(summary["settings"]),
+    )
+    path.write_text(page, "utf-8")
+
+
+def _figure(image: bytes, kind: str, caption: str) -> str:
+    source = f"data:image/{kind};base64,{b64encode(image).decode()}"
+    return f'<figure><img src="{source}" alt="{escape(caption)}"><figcaption>{escape(caption)}</figcaption></figure>'
+
+
+def _section(heading: str, figures: list[str], style: str) -> str:
+    return f'<h2>{heading}</h2><section class="{style}">{"".join(figures)}</section>' if figures else ""
+
+
+def _rows(values: dict[str, Any]) -> str:
+    return "".join(f"<tr><th>{escape(key)}<td>{escape(str(value))}" for key, value in values.items())

@@ -1,0 +1,59 @@
+"""From a run to tracks.csv and its score."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Protocol
+
+from ssl_core.errors import InputError
+from ssl_core.estimates import Estimates
+from ssl_core.health import Health
+from ssl_core.units import to_seconds
+from ssl_tools.inputs.recording import Recording, first_poses
+from ssl_tools.progress import progress
+from ssl_tools.scoring import Score, score
+from ssl_tools.tables import TRACK_COLUMNS, Table, table_writer, track_rows
+
+FIGURES = {
+    "rmse": ("RMSE", "{:.2f} m"),
+    "rmse_deg": ("azimuth RMSE", "{:.1f}°"),
+    "coverage": ("coverage", "{:.0%}"),
+    "false": ("false tracks", "{:.2f}"),
+    "switches": ("id switches", "{:.3g}"),
+    "inside95": ("inside the 95% ellipsoid", "{:.0%}"),
+    "speaking_right": ("speaking flag right", "{:.0%}"),
+}
+
+
+class Run(Protocol):
+    """The tracker at work on a recording, offline or as nodes."""
+
+    health: dict[str, Health]  # by sensor, and FUSION
+
+    def estimates(self) -> Iterator[Estimates]: ...
+
+
+def write_tracks(run: Run, recording: Recording, path: Path) -> None:
+    with table_writer(path, TRACK_COLUMNS) as write, progress(None, "tracking", recording.duration) as bar:
+        for estimates in run.estimates():
+            for row in track_rows(estimates, recording.start):
+                write(row)
+            bar.update(min(to_seconds(estimates.stamp - recording.start), recording.duration) - bar.n)
+    for sensor in recording.rig.sensors:
+        health = run.health[sensor.name]
+        if not health.counts["blocks"] + health.counts["frames"]:
+            cause = "; ".join(health.faults.values()) or "too short to measure anything"
+            raise InputError(f"{recording.origin(sensor.name)}: {cause}")
+
+
+def score_run(tracks: Table, truth: Table, recording: Recording) -> Score:
+    """A lone array gives no range, so it is scored by azimuth."""
+    rig = recording.rig
+    lone_array = len(rig.sensors) == 1 and rig.arrays
+    origin = next((pose.position for pose in first_poses(recording).values()), None) if lone_array else None
+    return score(tracks, truth, origin, audio_only=not rig.cameras)
+
+
+def describe(figures: dict[str, float | None]) -> dict[str, str]:
+    return {
+        FIGURES[key][0]: "n/a" if value is None else FIGURES[key][1].format(value) for key, value in figures.items()
+    }

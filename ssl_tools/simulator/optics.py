@@ -1,0 +1,109 @@
+"""What a camera sees: cluttered walls by ray casting, and people as upright sprites before them."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from ssl_core.camera import Intrinsics
+from ssl_core.pose import Pose, unit_vector
+from ssl_core.rig import Camera
+from ssl_core.units import Array
+from ssl_tools.simulator import sprites
+from ssl_tools.simulator.scene import Person, Scene, within
+
+TEXTURE = 512  # px on each side of a wall
+WIDEST_VIEW_OF_FACE = np.radians(70)
+SENSOR_NOISE = 2.0  # grey levels
+WALL_STRIDE = 2  # walls are cast for every second pixel
+
+
+def render_video(scene: Scene, camera: Camera) -> Iterator[Array]:
+    """BGR frames at the scene's frame rate."""
+    lens = camera.intrinsics
+    assert lens is not None
+    random = np.random.default_rng([scene.seed, 2])
+    textures = np.vstack([_wall_texture(random) for _ in range(6)])
+    pixels = np.stack(np.meshgrid(np.arange(lens.width), np.arange(lens.height)), axis=-1)
+    rays = lens.rays(pixels).reshape(lens.height, lens.width, 3).astype(np.float32)
+    grain = random.normal(0, SENSOR_NOISE, (2 * lens.height, lens.width, 3)).round().astype(np.int16)
+    walls_from = None
+    for number in range(round(scene.duration * scene.frame_rate)):
+        t = number / scene.frame_rate
+        pose = scene.sensor_pose(camera, t)
+        if walls_from != (view := (pose.position.tobytes(), pose.rotation.tobytes())):
+            walls = _cast_walls(rays[::WALL_STRIDE, ::WALL_STRIDE], pose, scene.room_size, textures)
+            walls, walls_from = cv2.resize(walls, (lens.width, lens.height)), view
+            for poster in scene.posters:
+                placed = Pose.from_rpy_deg(poster.position, [0, 0, np.degrees(poster.facing)])
+                _draw(walls, lens, rays, pose, sprites.poster(poster.portrait), placed, poster.face_width)
+        frame = walls.copy()
+        for person in sorted(scene.people, key=lambda one: -np.linalg.norm(one.route(t) - pose.position)):
+            toward_camera = pose.position - person.route(t)
+            facing = np.arctan2(toward_camera[1], toward_camera[0])
+            sprite = sprites.person(person.portrait, from_behind=not _shows_face(person, facing, t))
+            placed = Pose.from_rpy_deg(person.route(t), [0, 0, np.degrees(facing)])
+            _draw(frame, lens, rays, pose, sprite, placed, person.face_width)
+        row = random.integers(lens.height)
+        yield cv2.add(frame, grain[row : row + lens.height], dtype=cv2.CV_8U)
+
+
+def _shows_face(person: Person, toward_camera: float, t: float) -> bool:
+    if within(person.turned_away, t):
+        return False
+    if person.looks_at is None:
+        return True
+    gaze = (person.looks_at - person.route(t)) * [1, 1, 0]
+    return bool(gaze @ unit_vector(toward_camera, 0) > np.cos(WIDEST_VIEW_OF_FACE) * np.linalg.norm(gaze))
+
+
+def _wall_texture(random: np.random.Generator) -> Array:
+    blotches = random.normal(0, 8, (8, 8, 1)) + random.uniform(150, 200) + random.normal(0, 8, 3)
+    texture = cv2.resize(blotches, (TEXTURE, TEXTURE), interpolation=cv2.INTER_CUBIC).clip(0, 255).astype(np.uint8)
+    for _ in range(25):
+        corner, extent = random.integers(0, TEXTURE, 2), random.integers(5, 70, 2)
+        colour = (random.uniform(50, 220) + random.normal(0, 15, 3)).tolist()
+        cv2.rectangle(texture, corner.tolist(), (corner + extent).tolist(), colour, int(random.choice([-1, 2])))
+    return texture
+
+
+def _cast_walls(rays: Array, pose: Pose, size: Array, textures: Array) -> Array:
+    x, y, z = np.moveaxis(rays @ pose.rotation.T + 1e-9, -1, 0) / size[:, None, None]
+    start = pose.position / size  # the room is now the unit cube
+    reach = [((along > 0) - origin) / along for along, origin in zip((x, y, z), start, strict=True)]
+    nearest = np.minimum(np.minimum(reach[0], reach[1]), reach[2])
+    hit_x, hit_y, hit_z = (origin + nearest * along for along, origin in zip((x, y, z), start, strict=True))
+    on_x, on_z = nearest == reach[0], nearest == reach[2]
+    wall = np.where(on_x, 0 + (x > 0), np.where(on_z, 4 + (z > 0), 2 + (y > 0)))
+    columns = np.where(on_x, hit_y, hit_x) * (TEXTURE - 1)
+    rows = np.where(on_z, hit_y, hit_z) * (TEXTURE - 1) + wall * TEXTURE
+    return cv2.remap(textures, columns.astype(np.float32), rows.astype(np.float32), cv2.INTER_LINEAR)
+
+
+def _draw(
+    frame: Array, lens: Intrinsics, rays: Array, camera: Pose, sprite: sprites.Sprite, placed: Pose, face_width: float
+) -> None:
+    """Paints a sprite that stands in the yz plane of `placed`, with its face at the origin."""
+    view = placed.inverse() @ camera
+    if view.position[0] < 0.1:
+        return
+    scale = sprites.FACE / face_width  # px per m
+    height, width = sprite.pixels.shape[:2]
+    u, v = sprite.face_centre
+    outline = [[0, (a - u) / scale, (v - b) / scale] for a in (0, width) for b in np.linspace(0, height, 11)]
+    corners = np.array([seen[0] for point in view.to_child(np.array(outline)) if (seen := lens.project(point))])
+    if not len(corners):
+        return
+    reach = lens.fx * face_width / view.position[0]
+    (left, top), (right, bottom) = np.maximum([corners.min(axis=0) - reach, corners.max(axis=0) + reach], 0).astype(int)
+    region = np.s_[top:bottom, left:right]
+    if not frame[region].size:
+        return
+    x, y, z = np.moveaxis(rays[region] @ view.rotation.T, -1, 0)
+    distance = view.position[0] / np.maximum(-x, 1e-6)
+    columns = u + scale * (view.position[1] + distance * y)
+    rows = v - scale * (view.position[2] + distance * z)
+    smooth = cv2.GaussianBlur(sprite.pixels, (0, 0), max(0.35 * sprites.FACE / reach, 0.1))
+    paint = cv2.remap(smooth, columns.astype(np.float32), rows.astype(np.float32), cv2.INTER_LINEAR)
+    alpha = paint[..., 3:] / np.float32(255)
+    frame[region] = np.minimum(frame[region] * (1 - alpha) + paint[..., :3], 255)

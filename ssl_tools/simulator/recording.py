@@ -1,0 +1,52 @@
+"""Writes a scene as a recording folder."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+import soundfile
+import yaml
+
+from ssl_core.errors import InputError
+from ssl_tools.progress import progress
+from ssl_tools.simulator.acoustics import render_audio
+from ssl_tools.simulator.optics import render_video
+from ssl_tools.simulator.scene import Scene, within
+from ssl_tools.tables import POSE_COLUMNS, TRUTH_COLUMNS, table_writer
+
+TRUTH_RATE = 10
+POSE_RATE = 50
+
+
+def write_recording(scene: Scene, folder: Path) -> None:
+    (folder / "rig.yaml").write_text(yaml.safe_dump(scene.rig_values, default_flow_style=None, sort_keys=False))
+    if scene.rig.arrays:
+        _write_audio(scene, folder)
+    for camera in scene.rig.cameras.values():
+        assert camera.intrinsics is not None
+        path, size = folder / f"{camera.name}.avi", (camera.intrinsics.width, camera.intrinsics.height)
+        video = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"MJPG"), scene.frame_rate, size)
+        if not video.isOpened():
+            raise InputError(f"{path}: OpenCV cannot write Motion JPEG there")
+        for frame in progress(render_video(scene, camera), camera.name, round(scene.duration * scene.frame_rate)):
+            video.write(frame)
+        video.release()
+    with table_writer(folder / "truth.csv", TRUTH_COLUMNS) as write:
+        for t in np.arange(round(scene.duration * TRUTH_RATE)) / TRUTH_RATE:
+            for number, person in enumerate(scene.people):
+                write([t, number, *person.route(t), within(person.speaks, t)])
+    if scene.frames:
+        with table_writer(folder / "poses.csv", POSE_COLUMNS) as write:
+            for t in np.arange(np.ceil(scene.duration * POSE_RATE) + 1) / POSE_RATE:
+                for name, frame in scene.frames.items():
+                    pose = frame.pose(t)
+                    write([t, name, *pose.position, *pose.quaternion])
+
+
+def _write_audio(scene: Scene, folder: Path) -> None:
+    heard, first = render_audio(scene), 0
+    for array in scene.rig.arrays.values():
+        stream = np.zeros((len(heard), max(array.channels) + 1))
+        stream[:, array.channels] = heard[:, first : first + len(array.channels)]
+        first += len(array.channels)
+        soundfile.write(folder / f"{array.name}.wav", stream, scene.sample_rate, "PCM_16")

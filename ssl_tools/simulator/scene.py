@@ -1,0 +1,98 @@
+"""What is in a simulated room, and where it is at any time."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+
+from ssl_core.pose import Pose
+from ssl_core.rig import Rig, Sensor
+from ssl_core.units import Array
+
+
+class Route:
+    """A smooth path through waypoints (n, 4) of t, x, y, z, at rest before the first and after the last."""
+
+    def __init__(self, waypoints: Array) -> None:
+        self.waypoints = waypoints
+        first, last = waypoints[0] - [1, 0, 0, 0], waypoints[-1] + [1, 0, 0, 0]
+        padded = np.vstack([first, waypoints, last])
+        self._curve = PchipInterpolator(padded[:, 0], padded[:, 1:])
+
+    def __call__(self, t: float) -> Array:
+        return self._curve(np.clip(t, self.waypoints[0, 0], self.waypoints[-1, 0]))
+
+
+def within(intervals: Array, t: float) -> bool:
+    """Whether `t` lies in one of the intervals (n, 2)."""
+    return bool(((intervals[:, 0] <= t) & (t < intervals[:, 1])).any())
+
+
+@dataclass(frozen=True, eq=False)
+class Person:
+    route: Route
+    speaks: Array  # intervals
+    turned_away: Array  # intervals in which no camera sees the face
+    looks_at: Array | None  # a point; None: the face shows to every camera
+    face_width: float
+    portrait: int
+
+
+@dataclass(frozen=True, eq=False)
+class Poster:
+    position: Array
+    facing: float  # azimuth of the wall's normal
+    face_width: float
+    portrait: int
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    position: Array
+    parent: str
+    level_db: float  # against speech, at the microphones
+
+
+@dataclass(frozen=True, eq=False)
+class MovingFrame:
+    route: Route
+    yaw_deg: float
+    swing_deg: float
+    swing_period: float
+
+    def pose(self, t: float) -> Pose:
+        yaw = self.yaw_deg + self.swing_deg * np.sin(2 * np.pi * t / self.swing_period)
+        return Pose.from_rpy_deg(self.route(t), [0, 0, yaw])
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    seed: int
+    duration: float
+    sample_rate: int
+    frame_rate: float
+    room_size: Array  # one corner is the rig frame's origin
+    rt60: float
+    speech: Path | None  # a folder of recorded speech; None: synthetic voices
+    rig: Rig
+    rig_values: dict[str, Any]  # as a rig file would have them
+    frames: dict[str, MovingFrame]
+    people: list[Person]
+    posters: list[Poster]
+    noises: list[Noise]
+
+    def frame_pose(self, frame: str | None, t: float) -> Pose:
+        return self.frames[frame].pose(t) if frame in self.frames else Pose()
+
+    def sensor_pose(self, sensor: Sensor, t: float) -> Pose:
+        return self.frame_pose(sensor.parent, t) @ sensor.mount
+
+    def microphones(self, t: float) -> Array:
+        """Those of every array, (microphones, 3) in the room."""
+        arrays = self.rig.arrays.values()
+        return np.vstack([self.sensor_pose(array, t).to_parent(array.microphones) for array in arrays])
+
+    def noise_position(self, noise: Noise, t: float) -> Array:
+        return self.frame_pose(noise.parent, t).to_parent(noise.position)

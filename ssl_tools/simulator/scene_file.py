@@ -1,0 +1,147 @@
+"""Reads scene files; docs/simulator.md describes the format."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ssl_core.errors import InputError
+from ssl_core.pose import Pose
+from ssl_core.rig_file import parse_rig
+from ssl_core.units import Array
+from ssl_core.yaml_file import Section, suggest
+from ssl_tools.simulator.scene import MovingFrame, Noise, Person, Poster, Route, Scene
+
+BUILT_IN = {path.stem: path for path in (Path(__file__).parent / "scenes").glob("*.yaml")}
+WALL_CLEARANCE = 0.02
+
+
+def open_scene(name: str) -> Section:
+    """The contents of a built-in scene or of a file."""
+    if name not in BUILT_IN and not Path(name).is_file():
+        raise InputError(f"{name}: neither a file nor a built-in scene; {suggest(name, BUILT_IN)}")
+    return Section.load(BUILT_IN.get(name, Path(name)))
+
+
+def parse_scene(top: Section, seed: int) -> Scene:
+    """The seed varies paths, face sizes and noise positions here, and voices and textures later."""
+    top.allow(
+        "duration", "sample_rate", "frame_rate", "room", "variation", "speech",
+        "rig", "frames", "people", "posters", "noises",
+    )  # fmt: skip
+    room = top.section("room")
+    room.allow("size", "rt60")
+    size = room.numbers("size", (3,))
+    if not ((size >= 1) & (size <= 50)).all():
+        room.fail("each side must be 1 to 50 m", "size")
+    vary = _Variation(np.random.default_rng(seed), top.number("variation", 0.0, low=0), size)
+    rig = parse_rig(top.section("rig"))
+    scene = Scene(
+        seed=seed,
+        duration=top.number("duration", low=0.5, high=3600),
+        sample_rate=top.integer("sample_rate", 16000, low=8000, high=96000),
+        frame_rate=top.number("frame_rate", 15, low=1, high=120),
+        room_size=size,
+        rt60=room.number("rt60", 0.4, low=0, high=1.5),
+        speech=top.path.parent / top.text("speech") if "speech" in top else None,
+        rig=rig,
+        rig_values=top.section("rig").values,
+        frames={name: _frame(entry, size) for name, entry in top.named_sections("frames").items()},
+        people=[_person(entry, vary, seed + n) for n, entry in enumerate(top.listed_sections("people"))],
+        posters=[_poster(entry, size, seed + n) for n, entry in enumerate(top.listed_sections("posters"))],
+        noises=[_noise(entry, vary, rig.frame) for entry in top.listed_sections("noises")],
+    )
+    _check_placement(top, scene)
+    return scene
+
+
+class _Variation:
+    def __init__(self, random: np.random.Generator, metres: float, room_size: Array) -> None:
+        self.random = random
+        self.metres = metres
+        self.room_size = room_size
+
+    def shift(self, points: Array) -> Array:
+        """Equal points move alike, so that whoever stands still goes on doing so."""
+        distinct, index = np.unique(points, axis=0, return_inverse=True)
+        shifts = self.random.uniform(-1, 1, distinct.shape) * [self.metres, self.metres, 0]
+        shifts[:, 2] = self.random.uniform(-1, 1) * self.metres / 3
+        return np.clip(points + shifts[index.ravel()], WALL_CLEARANCE, self.room_size - WALL_CLEARANCE)
+
+
+def _inside(entry: Section, key: str, points: Array, size: Array) -> Array:
+    if ((points <= 0) | (points >= size)).any():
+        entry.fail(f"must lie inside the room, between [0, 0, 0] and {size.tolist()}", key)
+    return points
+
+
+def _waypoints(entry: Section, size: Array) -> Array:
+    if "path" not in entry:
+        return np.array([[0, *_inside(entry, "position", entry.numbers("position", (3,)), size)]])
+    waypoints = entry.numbers("path", (-1, 4))
+    if "position" in entry or not len(waypoints) or (np.diff(waypoints[:, 0]) <= 0).any():
+        entry.fail("give either a position, or a path of [t, x, y, z] with rising t")
+    _inside(entry, "path", waypoints[:, 1:], size)
+    return waypoints
+
+
+def _intervals(entry: Section, key: str) -> Array:
+    intervals = entry.numbers(key, (-1, 2), [])
+    if (intervals < 0).any() or (np.diff(intervals) <= 0).any():
+        entry.fail("each interval is [from, until], in seconds from 0", key)
+    return intervals
+
+
+def _frame(entry: Section, size: Array) -> MovingFrame:
+    entry.allow("position", "path", "yaw_deg", "swing_deg", "swing_period")
+    angles = entry.number("yaw_deg", 0), entry.number("swing_deg", 0)
+    return MovingFrame(Route(_waypoints(entry, size)), *angles, entry.number("swing_period", 6, low=0.1))
+
+
+def _person(entry: Section, vary: _Variation, portrait: int) -> Person:
+    entry.allow("position", "path", "speaks", "turned_away", "looks_at", "face_width")
+    waypoints = _waypoints(entry, vary.room_size)
+    waypoints[:, 1:] = vary.shift(waypoints[:, 1:])
+    return Person(
+        Route(waypoints),
+        _intervals(entry, "speaks"),
+        _intervals(entry, "turned_away"),
+        entry.numbers("looks_at", (3,)) if "looks_at" in entry else None,
+        entry.number("face_width", vary.random.uniform(0.15, 0.19), low=0.05, high=1),
+        portrait,
+    )
+
+
+def _poster(entry: Section, size: Array, portrait: int) -> Poster:
+    entry.allow("position", "facing_deg", "face_width")
+    position = _inside(entry, "position", entry.numbers("position", (3,)), size)
+    width = entry.number("face_width", 0.2, low=0.05, high=2)
+    return Poster(position, np.radians(entry.number("facing_deg")), width, portrait)
+
+
+def _noise(entry: Section, vary: _Variation, fixed_frame: str) -> Noise:
+    entry.allow("position", "parent", "level_db")
+    position, parent = entry.numbers("position", (3,)), entry.text("parent", fixed_frame)
+    if parent == fixed_frame:
+        position = vary.shift(_inside(entry, "position", position[None], vary.room_size))[0]
+    elif vary.metres:  # a fan on the robot keeps its distance
+        position = Pose.from_rpy_deg([0, 0, 0], [0, 0, vary.random.uniform(-90, 90)]).to_parent(position)
+    return Noise(position, parent, entry.number("level_db", low=-100, high=40))
+
+
+def _check_placement(top: Section, scene: Scene) -> None:
+    known = {scene.rig.frame, *scene.frames}
+    for name, camera in scene.rig.cameras.items():
+        if "fx" not in top.section("rig").section("cameras").section(name) or camera.start:
+            top.fail("a simulated camera needs width, height, fx, fy, cx and cy, and starts at 0", "rig")
+    if any(array.start for array in scene.rig.arrays.values()):
+        top.fail("a simulated array starts at 0", "rig")
+    for parent in [sensor.parent for sensor in scene.rig.sensors] + [noise.parent for noise in scene.noises]:
+        if parent not in known:
+            top.fail(f"no frame '{parent}' under 'frames'; {suggest(str(parent), known)}")
+    for t in np.arange(0, scene.duration, 0.1):
+        points = [scene.sensor_pose(camera, t).position for camera in scene.rig.cameras.values()]
+        _inside(
+            top, "rig", np.vstack([*points, *([scene.microphones(t)] if scene.rig.arrays else [])]), scene.room_size
+        )
+        for noise in scene.noises:
+            _inside(top, "noises", scene.noise_position(noise, t), scene.room_size)

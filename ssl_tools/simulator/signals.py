@@ -1,0 +1,86 @@
+"""Dry signals of unit power: recorded speech, a synthetic voice, and a fan."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from scipy import signal
+
+from ssl_core.errors import InputError
+from ssl_core.units import Array
+
+# The first three formants of five vowels, in Hz.
+VOWELS = np.array([[730, 1090, 2440], [530, 1840, 2480], [270, 2290, 3010], [570, 840, 2410], [300, 870, 2240]])
+
+
+def unit_power(samples: Array) -> Array:
+    return samples / np.sqrt(np.mean(samples**2) + 1e-20)
+
+
+def find_voices(folder: Path) -> list[list[Path]]:
+    """The WAV and FLAC files below `folder`. Files that share a folder are one voice."""
+    voices: dict[Path, list[Path]] = {}
+    for path in sorted(folder.rglob("*")):
+        if path.suffix.lower() in (".wav", ".flac"):
+            voices.setdefault(path.parent, []).append(path)
+    if not voices:
+        raise InputError(f"{folder}: no .wav or .flac files of speech there")
+    return list(voices.values())
+
+
+def recorded_speech(clips: list[Path], rate: int, random: np.random.Generator) -> Iterator[Array]:
+    """The clips without end, trimmed of silence, in a random order and at a random pitch."""
+    stretch = int(random.integers(18, 23))  # twentieths
+    for index in cycle(random.permutation(len(clips))):
+        try:
+            samples, clip_rate = soundfile.read(clips[index], always_2d=True)
+        except soundfile.SoundFileError as error:
+            raise InputError(f"{clips[index]}: not readable as audio") from error
+        if not samples.any():
+            raise InputError(f"{clips[index]}: holds no sound")
+        clip = signal.resample_poly(samples[:, 0] - samples[:, 0].mean(), rate * stretch, clip_rate * 20)
+        power = signal.fftconvolve(clip**2, np.ones(rate // 50), "same")
+        loud = np.flatnonzero(power > 0.003 * power.max())
+        yield unit_power(clip[loud[0] : loud[-1] + 1])
+
+
+def synthetic_speech(rate: int, random: np.random.Generator) -> Iterator[Array]:
+    """Meaningless words from a source-filter model, for where no recorded speech is at hand."""
+    pitch = random.uniform(95, 220)
+    while True:
+        syllables = [_syllable(rate, pitch, random) for _ in range(random.integers(1, 4))]
+        yield unit_power(np.concatenate([*syllables, np.zeros(int(rate * random.uniform(0.02, 0.15)))]))
+
+
+def _syllable(rate: int, pitch: float, random: np.random.Generator) -> Array:
+    length = int(rate * random.uniform(0.1, 0.25))
+    first, last = pitch * random.uniform(0.85, 1.2, 2)
+    cycles = np.cumsum(np.linspace(first, last, length)) / rate
+    pulses = np.diff(np.floor(cycles), prepend=0) + random.normal(0, 0.005, length)
+    vowel = 0.02 * pulses
+    for gain, formant in zip((1, 0.6, 0.3), random.choice(VOWELS), strict=True):
+        vowel += gain * signal.lfilter(*signal.iirpeak(formant, formant / 100, rate), pulses)
+    hiss = np.diff(random.normal(size=int(rate * random.uniform(0.02, 0.08))))
+    parts = ((hiss, random.uniform(0, 0.4)), (vowel, random.uniform(0.5, 1.2)))
+    return np.concatenate([gain * unit_power(part) * signal.windows.tukey(len(part), 0.4) for part, gain in parts])
+
+
+def take_turns(speech: Iterator[Array], intervals: Array, length: int, rate: int) -> Array:
+    """`length` samples with speech in the intervals (n, 2) and silence between."""
+    samples, spare = np.zeros(length), np.empty(0)
+    for start, stop in np.minimum(intervals * rate, length).astype(int):
+        count = stop - start
+        while len(spare) < count:
+            spare = np.concatenate([spare, next(speech)])
+        samples[start:stop] = spare[:count] * signal.windows.tukey(count, 0.02 * rate / max(count, 1))
+        spare = spare[count:]
+    return samples
+
+
+def fan(length: int, rate: int, random: np.random.Generator) -> Array:
+    """Broadband rush that falls off above 1 kHz, with the blades' tone and its harmonics."""
+    rush = signal.lfilter(*signal.butter(1, 1000, fs=rate), random.normal(size=length))
+    phase = 2 * np.pi * random.uniform(150, 400) * np.arange(length) / rate
+    return unit_power(unit_power(rush) + sum(0.4 / n * np.sin(n * phase) for n in range(1, 5)))
