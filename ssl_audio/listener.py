@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssl_audio.noise import MEMORY
 from ssl_audio.pairwise import PairwiseFinder
 from ssl_audio.sample_clock import GAP, SampleClock
 from ssl_audio.spectra import Framer
@@ -22,6 +23,7 @@ from ssl_core.tdoa import COMPACT_APERTURE, aperture
 from ssl_core.units import Array, to_seconds, to_stamp
 
 SAMPLE_RATES = range(4000, 192_001)
+TURN = 0.03  # rad
 FINEST_DELAY = 1e-6  # s
 
 
@@ -35,6 +37,8 @@ class Listener:
             lambda stamp, _: rig.locate(array, frames, stamp), health
         )
         self._robot_speech: deque[RobotSpeaking] = deque(maxlen=64)
+        self._usual_rotation: Array | None = None
+        self._steady_for = MEMORY  # s
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
         self._clock: SampleClock
@@ -87,11 +91,21 @@ class Listener:
     def _measure(self, stamp: int, spectra: Array, pose: Pose) -> AudioBlock:
         duration = to_stamp(self._framer.length / self._sample_rate)
         muted = self._robot_spoke(stamp - duration // 2 - to_stamp(self._settings.robot_echo), stamp + duration // 2)
-        found = [] if muted else self._finder.find(spectra)
+        turning = self._is_turning(pose)
+        found = [] if muted else self._finder.find(spectra, turning)
         sources = tuple(source for source in map(self._screen, found) if source)
         self._health.count("blocks")
         self._health.count("sources", len(sources))
         return AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, sources)
+
+    def _is_turning(self, pose: Pose) -> bool:
+        """Whether the array faces another way than it did while the noise was learnt."""
+        usual = pose.rotation if self._usual_rotation is None else self._usual_rotation
+        self._usual_rotation = usual + (pose.rotation - usual) * self._framer.step / self._sample_rate / MEMORY
+        if np.abs(pose.rotation - usual).max() > TURN:
+            self._steady_for = 0.0
+        self._steady_for += self._framer.step / self._sample_rate
+        return self._steady_for < MEMORY
 
     def _robot_spoke(self, start: int, end: int) -> bool:
         for change in reversed(self._robot_speech):

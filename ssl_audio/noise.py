@@ -20,22 +20,24 @@ class NoiseModel:
         self._powers: deque[Array] = deque(maxlen=max(round(FLOOR_WINDOW / block_seconds), 2))
         self._weight = np.empty(0)  # blocks that each bin's mean rests on
 
-    def learn(self, spectra: Array) -> None:
-        """Takes one block (bins, frames, microphones)."""
+    def learn(self, spectra: Array) -> Array:
+        """Takes one block (bins, frames, microphones), and says which bins were no louder than the noise."""
         block = spectra.transpose(0, 2, 1) @ spectra.conj() / spectra.shape[1]
         power = smooth(np.einsum("fmm->f", block).real)
         self._powers.append(power)
         if not self.covariance.size:
             self.covariance, self._weight = block, np.ones(len(block))
-            return
+            return np.zeros(len(block), bool)
         level = smooth(np.einsum("fmm->f", self.covariance).real)
-        # What was learnt from speech, or before the noise grew, is dropped for this block.
+        # What was learnt from speech, or before the noise grew, keeps little weight.
         stale = (power < level / QUIET**2) | (np.min(self._powers, axis=0) > QUIET * level)
-        self._weight[stale] = 0
-        quiet = stale | (power <= QUIET * level)
+        self._weight[stale] = 1
+        # A mean of few blocks may be low by chance, and must not shut out the blocks that would mend it.
+        quiet = stale | (power <= QUIET * (1 + 2 / self._weight) * level)
         self._weight += quiet
         share = quiet * np.maximum(1 / self._weight, self._rate)
         self.covariance += share.astype(np.float32)[:, None, None] * (block - self.covariance)
+        return quiet
 
 
 def smooth(values: Array) -> Array:

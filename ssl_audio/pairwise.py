@@ -16,6 +16,7 @@ class PairwiseFinder:
     """R(τ) = mean over f of Re[X_a X_b* / |X_a X_b*| · exp(j2πfτ)], which is 1 for a pure delay."""
 
     def __init__(self, microphones: Array, speed: float, framer: Framer, settings: AudioSettings) -> None:
+        self._settings = settings
         self._band = framer.band
         self._omega = 2 * np.pi * framer.frequencies
         self._pairs = all_pairs(len(microphones))
@@ -26,7 +27,7 @@ class PairwiseFinder:
         self._lags = np.arange(-reach.max(), reach.max() + 1, dtype=int)
         self._too_long = np.abs(self._lags) > reach[:, None]
 
-    def find(self, spectra: Array) -> list[Source]:
+    def find(self, spectra: Array, turning: bool) -> list[Source]:
         a, b = self._pairs.T
         cross = (spectra.transpose(0, 2, 1) @ spectra.conj())[:, a, b].T
         phases = cross / (np.abs(cross) + 1e-30)
@@ -42,4 +43,7 @@ class PairwiseFinder:
         aligned = phases * np.exp(1j * delays[:, None] * self._omega)
         variances = 2 * (aligned.imag**2 @ self._omega**2) / curvature**2  # neighbouring bins overlap
         peaks = aligned.real.mean(axis=1)
-        return [Source(self._pairs, delays, variances, peaks, float(np.clip(peaks.mean(), 0, 1)))]
+        strength = min(float(np.mean(peaks * (peaks > self._settings.peak_threshold))), 1.0)
+        return (
+            [Source(self._pairs, delays, variances, peaks, strength)] if strength > self._settings.min_strength else []
+        )

@@ -46,14 +46,15 @@ class SteeredFinder:
         self._kept = np.exp(-framer.step / framer.sample_rate / MEMORY)
         self._blocks = 0
 
-    def find(self, spectra: Array) -> list[Source]:
+    def find(self, spectra: Array, turning: bool) -> list[Source]:
         """From one block (bins, frames, microphones), strongest first."""
+        quiet = np.zeros(len(spectra), bool)
         if self._settings.learn_noise:
-            self._noise.learn(spectra)
+            quiet = self._noise.learn(spectra)
             self._whitening.follow(self._noise.covariance)
         self._blocks += 1
         self._recent *= self._kept
-        snapshots = self._onsets.pick(spectra, self._whitening)
+        snapshots = self._onsets.pick(spectra, self._whitening, quiet, turning)
         if self._blocks <= WARM_UP or len(snapshots.bins) < 3:
             return []
         return self._extract(snapshots)

@@ -43,7 +43,7 @@ class VisionSettings:
         0.28, "Metres added to a search window for the face: a in Gehrig 4.16.", low=0.1, high=2
     )
     pixel_sigma: float = setting(
-        1.0, "Least standard deviation given to a face's position, in pixels.", low=0.01, high=500
+        0.5, "Least standard deviation given to a face's position, in pixels.", low=0.01, high=500
     )
     scan_rate: float = setting(
         400.0, "Thousands of pixels, at the detector's scale, scanned for new faces each second.", high=1e6
@@ -79,6 +79,9 @@ class FusionSettings:
     independent_pairs: bool = setting(False, "Treat the delays of all pairs as independent, as Gehrig does.")
     direction_sigma_deg: float = setting(
         2.0, "Error in a clear voice's direction that echoes add, in degrees.", high=45
+    )
+    mounting_sigma_deg: float = setting(
+        0.15, "Error in a sensor's orientation, added to every published covariance.", high=45
     )
     favour_level: bool = setting(True, "Trust a sound less the more steeply it comes from above or below.")
     use_face_size: bool = setting(True, "Take range from the size of a face.")

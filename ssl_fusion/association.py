@@ -7,7 +7,7 @@ from ssl_core.estimates import Status
 from ssl_core.settings import TrackSettings
 from ssl_core.units import Array, to_stamp
 from ssl_fusion.iekf import Update
-from ssl_fusion.life import BACKGROUND
+from ssl_fusion.life import FOREGROUND
 from ssl_fusion.sighting import Sighting
 from ssl_fusion.track import SEEN_HOLD, Track
 from ssl_fusion.voice import Voice
@@ -19,6 +19,7 @@ STRENGTH_ODDS = 3.0
 PAUSE = to_stamp(0.35)
 WAKING_STRENGTH = 0.2
 WAKING_GATE = 5.0
+BIRTH_LEVEL = 0.1  # of the evidence that confirms a voice: a weaker source starts no track
 SHADOW = 0.5
 
 
@@ -33,7 +34,7 @@ def may_take(track: Track, observation: Voice | Sighting, settings: TrackSetting
         return bool(track.id) or not track.sightings
     # A face in the background has not just walked there.
     in_place = track.stamp - track.seen_at < SEEN_HOLD or observation.covers(track.measured.position)
-    return bool(track.sightings) and (in_place or not observation.foreground < BACKGROUND)
+    return bool(track.sightings) and (in_place or not observation.foreground < FOREGROUND)
 
 
 def log_odds(track: Track, observation: Voice | Sighting, update: Update, settings: TrackSettings) -> float:
@@ -46,6 +47,17 @@ def log_odds(track: Track, observation: Voice | Sighting, update: Update, settin
     elif track.id and (observation.strength < WAKING_STRENGTH or update.distance > WAKING_GATE):
         return 0.0  # stray echoes of another talker must not drag a silent person about
     return odds + STRENGTH_ODDS * observation.strength
+
+
+def is_new(observation: Voice | Sighting, in_a_gate: bool, tracks: list[Track], settings: TrackSettings) -> bool:
+    """Whether an observation that no track took should start one."""
+    if isinstance(observation, Voice):  # a second source inside a gate is the rest of the same voice
+        return not in_a_gate and observation.strength >= BIRTH_LEVEL * settings.voice_evidence
+    return not any(
+        observation.covers(track.state.position) or (track.id and observation.is_on_body(track.state.position))
+        for track in tracks
+        if track.status is not Status.SCENERY and track.stamp - track.seen_at < SEEN_HOLD
+    )
 
 
 def shadow(scores: Array) -> Array:

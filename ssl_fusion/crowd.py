@@ -7,20 +7,17 @@ from itertools import product
 import numpy as np
 
 from ssl_core.estimates import Estimates, Status
-from ssl_core.measurements import AudioBlock, Measurement
+from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.rig import Room
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
 from ssl_fusion import life
-from ssl_fusion.association import assign, log_odds, may_take, shadow
+from ssl_fusion.association import assign, is_new, log_odds, may_take, shadow
 from ssl_fusion.filter import Filter
 from ssl_fusion.merging import merge_duplicates
 from ssl_fusion.sighting import Sighting
-from ssl_fusion.state import State
-from ssl_fusion.track import NEVER, SEEN_HOLD, Track, fade
+from ssl_fusion.track import NEVER, Track, fade
 from ssl_fusion.voice import Voice
-
-BIRTH_LEVEL = 0.1  # of the evidence that confirms a voice: a weaker source starts no track
 
 
 @dataclass(frozen=True)
@@ -51,18 +48,19 @@ class Stepper:
             din += sum(source.strength for source in measurement.sources)
         else:
             observations = [Sighting(measurement, face, self._settings) for face in measurement.faces]
-        if not observations:
+        if not observations and isinstance(measurement, AudioBlock):
             return replace(crowd, stamp=stamp, tracks=tuple(tracks), din=din), []
 
-        fits, unexplained = self._associate(tracks, observations, din)
+        fits, unexplained = self._associate(tracks, observations)
         last_key, last_id = crowd.last_key, crowd.last_id
         for observation in unexplained:
             if len(tracks) < self._rules.limit and (state := self._filter.start(observation)):
                 last_key += 1
                 newborn = Track(last_key, state, stamp, stamp, observation.origin, state)
-                tracks.append(self._record(newborn, state, observation, din))
-        tracks = _note_company(tracks, measurement.sensor)
-        tracks = merge_duplicates([life.review(track, din, self._rules) for track in tracks])
+                tracks.append(newborn.after(observation, state))
+        if isinstance(measurement, CameraFrame):
+            tracks = _note_frame(tracks, measurement)
+        tracks = merge_duplicates([life.review(track, tracks, din, self._rules) for track in tracks])
         for index, track in enumerate(tracks):
             if track.status is Status.CONFIRMED and not track.id:
                 last_id += 1
@@ -75,8 +73,8 @@ class Stepper:
         speaker_id = self._speaker(published, crowd.speaker_id)
         return Estimates(
             stamp,
-            tuple(track.estimate(self._rules.speaking_hold) for track in published),
-            tuple(track.estimate(self._rules.speaking_hold) for track in tracks if track not in published),
+            tuple(track.estimate(self._settings) for track in published),
+            tuple(track.estimate(self._settings) for track in tracks if track not in published),
             speaker_id if any(track.id == speaker_id for track in published) else 0,
         )
 
@@ -85,12 +83,16 @@ class Stepper:
         for track in crowd.tracks:
             if not life.has_ended(track, stamp, self._rules):
                 still = track.status is Status.SCENERY or seconds <= 0
-                state = track.state if still else self._filter.predict(track.state, seconds, track.viewpoint)
+                state = (
+                    track.state
+                    if still
+                    else self._filter.predict(track.state, seconds, track.viewpoint, track.surprise(stamp))
+                )
                 tracks.append(replace(track, state=state, stamp=stamp))
         return tracks
 
     def _associate(
-        self, tracks: list[Track], observations: Sequence[Voice | Sighting], din: float
+        self, tracks: list[Track], observations: Sequence[Voice | Sighting]
     ) -> tuple[list[float | None], list[Voice | Sighting]]:
         """Updates `tracks` in place. Gives each observation's fit, and those that should start a track."""
         updates, scores = {}, np.zeros((len(tracks), len(observations)))
@@ -101,25 +103,17 @@ class Stepper:
                 updates[row, column] = update
                 scores[row, column] = log_odds(track, observation, update, self._rules)
         fits: list[float | None] = [None] * len(observations)
-        for row, column in assign(shadow(scores) if isinstance(observations[0], Voice) else scores):
-            tracks[row] = self._record(tracks[row], updates[row, column].state, observations[column], din)
-            fits[column] = updates[row, column].distance / len(observations[column].value)
+        for row, column in assign(shadow(scores) if any(isinstance(one, Voice) for one in observations) else scores):
+            update, observation = updates[row, column], observations[column]
+            fits[column] = fit = update.distance / len(observation.value)
+            tracks[row] = tracks[row].after_fit(fit).after(observation, update.state)
 
-        def starts_track(column: int) -> bool:
-            observation = observations[column]
-            if isinstance(observation, Sighting):
-                # A face where another was just seen is that one, badly measured.
-                in_sight = (t for t in tracks if t.status is not Status.SCENERY and t.stamp - t.seen_at < SEEN_HOLD)
-                return fits[column] is None and not any(observation.covers(t.state.position) for t in in_sight)
-            # A second source inside a track's gate is the rest of the same voice.
-            return not scores[:, column].any() and observation.strength >= BIRTH_LEVEL * self._rules.voice_evidence
-
-        return fits, [observation for column, observation in enumerate(observations) if starts_track(column)]
-
-    def _record(self, track: Track, state: State, observation: Voice | Sighting, din: float) -> Track:
-        if isinstance(observation, Sighting):
-            return track.after_seeing(state, observation)
-        return track.after_hearing(state, observation, life.speech_evidence(din, self._rules))
+        unexplained = [
+            observation
+            for observation, fit, gates in zip(observations, fits, scores.T, strict=True)
+            if fit is None and is_new(observation, bool(gates.any()), tracks, self._rules)
+        ]
+        return fits, unexplained
 
     def _speaker(self, tracks: list[Track], current: int) -> int:
         """Whoever has the floor keeps it until they fall silent."""
@@ -129,7 +123,19 @@ class Stepper:
         return max(talking, key=lambda track: track.evidence(track.stamp)).id
 
 
-def _note_company(tracks: list[Track], camera: str) -> list[Track]:
-    present = frozenset(track.key for track in tracks if track.seen_at == track.stamp and track.last_camera == camera)
+def _note_frame(tracks: list[Track], frame: CameraFrame) -> list[Track]:
+    """Faces in one frame are different people, and a face that the frame should show was missed."""
+    present = frozenset(
+        one.key for one in tracks if one.seen_at == frame.stamp and one.sighting and one.sighting.sensor == frame.sensor
+    )
     alive = {track.key for track in tracks}
-    return [replace(t, others=(t.others | present) & alive) if t.key in present else t for t in tracks]
+
+    def noted(track: Track) -> Track:
+        if track.key in present:
+            return replace(track, others=(track.others | present) & alive)
+        projected = frame.intrinsics.project(frame.pose.to_child(track.state.position)) if track.id else None
+        return (
+            replace(track, misses=track.misses + 1) if projected and frame.intrinsics.contains(projected[0]) else track
+        )
+
+    return list(map(noted, tracks))

@@ -16,7 +16,7 @@ from ssl_fusion.range_guard import PolarChart, carry
 from ssl_fusion.state import POSITION, SIZE, State
 
 FIRST_SPEED_SIGMA = (0.4, 0.4, 0.05)  # m/s
-FACE_SCALE_SIGMA = 0.09
+FACE_SCALE_SIGMA = 0.075
 HOPELESS = 4  # times the gate: iterating will not bring such a measurement inside it
 WALL_TOLERANCE = 0.3  # m
 
@@ -50,9 +50,9 @@ class Filter:
         update = self.update(State(mean, covariance), observation.origin, observation)
         return update.state if update else None
 
-    def predict(self, state: State, seconds: float, viewpoint: Array) -> State:
+    def predict(self, state: State, seconds: float, viewpoint: Array, surprise: float = 0.0) -> State:
         """`viewpoint` is where the state was last measured from."""
-        predicted = self._motion.predict(state, seconds)
+        predicted = self._motion.predict(state, seconds, surprise)
         if self._settings.guard_range:
             return carry(state, predicted, viewpoint, self._typical_range)
         return predicted

@@ -1,5 +1,6 @@
 """When a track is confirmed, set aside as scenery, lost and ended."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,18 +12,24 @@ from ssl_fusion.state import VELOCITY, State
 from ssl_fusion.track import Track
 
 LEAST_HITS = 3
-MOVING_HITS = 5
-SPEECH_LEVEL = 0.3
-SPEECH_SHARE = 0.08
-VOICE_SHARE = 0.16
 PROBATION = 0.6  # s that a tentative track may go unmeasured
 LIFE_PER_HIT = 0.1  # s that each measurement earns a confirmed one, so that a fluke ends soon
-SCENERY_AFTER = 1.0  # s
-SCENERY_TIMEOUT = 20.0  # s
+
+# Voices. A share is of the din: the evidence of all sources together.
+SHORTEST_WORD = 0.1  # s; a click or a clap is over sooner
+NEW_SHARES = (0.13, 0.35)  # the second for what may be another talker's echo or side lobe
+KNOWN_SHARES = (0.04, 0.18)
+SIDE_LOBE = math.radians(25)
+SPEECH_LEVEL = 0.3  # of the evidence that confirms a voice
+
+# Faces.
+MOVING_HITS = 5
 CLEAR_TRAVEL = 0.25  # m that prove motion by themselves
 SLIGHT_TRAVEL = 0.05  # m that prove it for a face in the foreground
 FOREGROUND = 0.35
 BACKGROUND = 0.1
+SCENERY_AFTER = 1.0  # s
+SCENERY_TIMEOUT = 20.0  # s
 
 
 def has_moved(track: Track) -> bool:
@@ -31,24 +38,45 @@ def has_moved(track: Track) -> bool:
     return track.travel > (SLIGHT_TRAVEL if track.foreground > FOREGROUND else CLEAR_TRAVEL)
 
 
-def speech_evidence(din: float, settings: TrackSettings) -> float:
-    """The evidence at which a known person counts as speaking, when all sources together have `din`."""
-    return max(SPEECH_LEVEL * settings.voice_evidence, SPEECH_SHARE * din)
+def _may_be_echo(track: Track, crowd: list[Track]) -> bool:
+    """Whether it lies in nearly the direction of a louder voice, or one array hears it while others hear another."""
+
+    def azimuth(other: Track) -> float:
+        x, y, _ = other.state.position - track.viewpoint
+        return math.atan2(y, x)
+
+    for other in crowd:
+        loudness = other.evidence(track.stamp) / max(track.voice_evidence, 1e-9)
+        if loudness > 1 and other is not track and math.cos(azimuth(track) - azimuth(other)) > math.cos(SIDE_LOBE):
+            return True
+        if loudness > 0.5 and len(track.voices) == 1 and other.voices.keys() - track.voices.keys():
+            return True
+    return False
 
 
-def _is_person(track: Track, din: float, settings: TrackSettings) -> bool:
-    has_spoken = track.hearings >= LEAST_HITS and track.evidence(track.stamp) >= max(
-        settings.voice_evidence, VOICE_SHARE * din
-    )
-    return settings.confirm_at_once or has_spoken or has_moved(track)
+def _speaks(track: Track, crowd: list[Track], din: float, settings: TrackSettings) -> bool:
+    """It takes more to make a new voice a person than to hear a known person speak."""
+    if track.heard_at != track.stamp:
+        return False
+    if track.id:
+        level, shares = SPEECH_LEVEL * settings.voice_evidence, KNOWN_SHARES
+    elif track.hearings >= LEAST_HITS and to_seconds(track.heard_at - track.born) >= SHORTEST_WORD:
+        level, shares = settings.voice_evidence, NEW_SHARES
+    else:
+        return False
+    return track.voice_evidence >= max(level, shares[_may_be_echo(track, crowd)] * din)
 
 
-def review(track: Track, din: float, settings: TrackSettings) -> Track:
+def review(track: Track, crowd: list[Track], din: float, settings: TrackSettings) -> Track:
     """Confirms a person. A face that stays put is kept as scenery, so that no person's track takes it."""
-    if track.status is not Status.CONFIRMED and _is_person(track, din, settings):
+    if _speaks(track, crowd, din, settings):
+        return replace(track, status=Status.CONFIRMED, spoke_at=track.stamp)
+    if track.status is Status.CONFIRMED:
+        return track
+    if settings.confirm_at_once or has_moved(track):
         return replace(track, status=Status.CONFIRMED)
     watched = to_seconds(track.seen_at - track.born) > SCENERY_AFTER and track.sightings >= LEAST_HITS
-    if track.status is not Status.TENTATIVE or not watched or track.travel > 2 * SLIGHT_TRAVEL:
+    if track.status is Status.SCENERY or not watched or track.travel > 2 * SLIGHT_TRAVEL:
         return track
     mean, covariance = track.state.mean.copy(), track.state.covariance.copy()
     mean[VELOCITY] = covariance[VELOCITY] = covariance[:, VELOCITY] = 0
@@ -68,6 +96,7 @@ def has_ended(track: Track, stamp: int, settings: TrackSettings) -> bool:
         return track.idle(stamp) > PROBATION
     if track.status is Status.SCENERY:
         return to_seconds(stamp - track.seen_at) > SCENERY_TIMEOUT
-    if not track.sightings:
-        return track.idle(stamp) > settings.voice_timeout
-    return track.idle(stamp) > min(settings.face_timeout, PROBATION + LIFE_PER_HIT * (track.sightings + track.hearings))
+    if track.drift > 2 * settings.lost_sigma:  # whoever turns up now could be anyone
+        return True
+    earned = PROBATION + LIFE_PER_HIT * (track.sightings + track.hearings)
+    return track.idle(stamp) > min(earned, settings.face_timeout if track.sightings else settings.voice_timeout)

@@ -12,11 +12,15 @@ from ssl_fusion.life import LEAST_HITS, has_moved
 from ssl_fusion.range_guard import line_of_sight
 from ssl_fusion.state import VELOCITY
 from ssl_fusion.track import SEEN_HOLD, Track
+from ssl_fusion.voice import Voice
 
-SLACK = 0.07**2 * np.eye(3)  # m and m/s by which two tracks of one person differ, however sure each is
+SLACK = np.diag([0.07, 0.07, 0.04]) ** 2  # m and m/s by which two tracks of one person differ, however sure each is
 SAME_PLACE = 9.0  # d² below which a young track is a duplicate
 SAME_PLACE_FOR_OLD = 3.0  # two established tracks may be people who pass each other
 YOUNG = 2 * SECOND
+SIZE_DOUBT = 1.5
+SAME_WANDERER = 6.0
+WANDER = 0.25  # m/s
 SAME_DELAYS = 6.0
 
 
@@ -43,18 +47,40 @@ def _unlikeness(older: Track, younger: Track) -> float:
         # A still face beside someone's path is more likely a poster than that person.
         if one.sightings and other.id and one.status is not Status.CONFIRMED and not has_moved(one):
             return math.inf
+    if younger.stamp - younger.born < YOUNG and (_hides(older, younger) or _hides(younger, older)):
+        return 0.9
+    for gone, found in ((older, younger), (younger, older)):
+        newly_found = gone.seen_at < found.born and found.stamp - found.born < YOUNG
+        if newly_found and gone.sightings and gone.misses >= LEAST_HITS and (idle := gone.idle(gone.stamp)) > 0.5:
+            # Unwatched, someone who stood still may have walked off, which the filter thinks unlikely.
+            reach = np.diag([WANDER * idle, WANDER * idle, 0]) ** 2
+            return _apart(gone, found, SAME_WANDERER, SLACK + reach) / SAME_WANDERER
     established = older.id and younger.id and younger.stamp - younger.born > YOUNG
     limit = SAME_PLACE_FOR_OLD if established else SAME_PLACE
-    apart = _apart(older, younger, limit)
+    apart = _apart(older, younger, limit, SLACK)
     return (apart + _moving_apart(older, younger)) / limit if apart < limit else math.inf
 
 
-def _apart(one: Track, other: Track, limit: float) -> float:
+def _hides(one: Track, other: Track) -> bool:
+    """Whether one camera's face lies right on a face that other cameras place. Its size has then misled."""
+    mine, theirs = one.sighting, other.sighting
+    if (
+        mine is None
+        or theirs is None
+        or mine.sensor == theirs.sensor
+        or one.stamp - min(one.seen_at, other.seen_at) > SEEN_HOLD
+    ):
+        return False
+    ratio = line_of_sight(mine.origin, other.state.position)[0] / mine.range
+    return len(other.first_sightings) > 1 and mine.covers(other.state.position) and 1 / SIZE_DOUBT < ratio < SIZE_DOUBT
+
+
+def _apart(one: Track, other: Track, limit: float, slack: Array) -> float:
     """d² between two positions: the sum of each one's distance to the point that suits both best.
 
     The distances are taken in bearing and log range, or else all bearings from one array would meet at it.
     """
-    spread, other_spread = one.state.position_covariance + SLACK, other.state.position_covariance + SLACK
+    spread, other_spread = one.state.position_covariance + slack, other.state.position_covariance + SLACK
     difference = other.state.position - one.state.position
     pull = np.linalg.solve(spread + other_spread, difference)
     if difference @ pull > limit:
@@ -74,14 +100,19 @@ def _moving_apart(one: Track, other: Track) -> float:
 
 def _voice_from_face(unseen: Track, face: Track) -> float:
     """d² between delays, not positions, so that a camera settles range, height and mirror image alike."""
-    voice = unseen.voice
     in_sight = face.sightings >= LEAST_HITS and face.stamp - face.seen_at < SEEN_HOLD
-    if voice is None or unseen.status is not Status.CONFIRMED or not (in_sight or face.id):
+    if not unseen.voices or unseen.status is not Status.CONFIRMED or not (in_sight or face.id):
         return math.inf
-    (heard, heard_slope), (seen, seen_slope) = voice.expect(unseen.state.mean), voice.expect(face.state.mean)
-    spread = heard_slope @ unseen.state.covariance @ heard_slope.T + seen_slope @ face.state.covariance @ seen_slope.T
-    # A talker who walks past a still face is not that face.
-    return _distance(heard - seen, spread + voice.bias) + _moving_apart(face, unseen)
+
+    def apart(voice: Voice) -> float:
+        (heard, heard_slope), (seen, seen_slope) = voice.expect(unseen.state.mean), voice.expect(face.state.mean)
+        spread = (
+            heard_slope @ unseen.state.covariance @ heard_slope.T + seen_slope @ face.state.covariance @ seen_slope.T
+        )
+        return _distance(heard - seen, spread + voice.bias)
+
+    # Every array must agree, and a talker who walks past a still face is not that face.
+    return max(map(apart, unseen.voices.values())) + _moving_apart(face, unseen)
 
 
 def _distance(difference: Array, covariance: Array) -> float:
@@ -99,7 +130,7 @@ def _merge(older: Track, younger: Track) -> Track:
         born=older.born,
         id=min((track.id for track in pair if track.id), default=0),
         status=Status.CONFIRMED if Status.CONFIRMED in (older.status, younger.status) else best.status,
-        voice=heard.voice,
+        voices=older.voices | younger.voices,
         heard_at=heard.heard_at,
         spoke_at=heard.spoke_at,
         voice_evidence=heard.voice_evidence,

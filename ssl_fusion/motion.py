@@ -13,35 +13,40 @@ _P, _V = np.arange(3), np.arange(3, 6)
 
 
 class MotionModel(Protocol):
-    def predict(self, state: State, seconds: float) -> State: ...
+    def predict(self, state: State, seconds: float, surprise: float) -> State:
+        """`surprise` is the recent mean of d² per dimension, which is 1 or less while the model fits."""
 
 
 class Walking:
     """A velocity that fades, pushed by white acceleration: dv = −v / τ dt + σ dW.
 
     Someone who walks changes course far more than someone who stands, so σ² grows with the speed.
+    It also grows while measurements keep surprising the filter, as they do in a sharp turn.
     """
 
     FADE = 2.0  # s
     STANDING = 0.15  # share of σ² at rest
     PACE = 0.6  # m/s at which σ² has grown by its full value
+    CALM = 0.8  # surprise above which σ grows with it
+    MOST_BOOST = 10
     LONGEST_STEP = 0.25  # s for which Q may ignore the fading
 
     def __init__(self, noise: Array) -> None:
         self._intensity = noise**2
 
-    def predict(self, state: State, seconds: float) -> State:
+    def predict(self, state: State, seconds: float, surprise: float) -> State:
+        intensity = self._intensity * min(max(surprise / self.CALM, 1) ** 2, self.MOST_BOOST)
         steps = min(math.ceil(seconds / self.LONGEST_STEP), 100)
         for _ in range(steps):
-            state = self._step(state, seconds / steps)
+            state = self._step(state, seconds / steps, intensity)
         return state
 
-    def _step(self, state: State, dt: float) -> State:
+    def _step(self, state: State, dt: float, intensity: Array) -> State:
         kept = math.exp(-dt / self.FADE)
         transition = np.eye(SIZE)
         transition[_P, _V] = self.FADE * (1 - kept)
         transition[_V, _V] = kept
-        intensity = self._intensity * (self.STANDING + min(state.velocity @ state.velocity / self.PACE**2, 3))
+        intensity = intensity * (self.STANDING + min(state.velocity @ state.velocity / self.PACE**2, 3))
         noise = np.zeros((SIZE, SIZE))
         noise[_P, _P] = intensity * dt**3 / 3
         noise[_P, _V] = noise[_V, _P] = intensity * dt**2 / 2
@@ -55,7 +60,7 @@ class RandomWalk:
     def __init__(self, noise: Array) -> None:
         self._intensity = noise**2
 
-    def predict(self, state: State, seconds: float) -> State:
+    def predict(self, state: State, seconds: float, surprise: float) -> State:
         covariance = state.covariance.copy()
         covariance[_P, _P] += self._intensity * seconds
         return State(state.mean, covariance)

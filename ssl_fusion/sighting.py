@@ -10,6 +10,9 @@ from ssl_core.units import Array
 from ssl_fusion.range_guard import RANGE_SPREAD, line_of_sight
 from ssl_fusion.state import FACE_SCALE, POSITION, SIZE
 
+TRUNK_HEIGHT = 0.9  # m
+TRUNK_RADIUS = 0.3
+
 
 class Sighting:
     """y = (u, v, log size). The size is a · m / d (Gehrig 4.16), with m in pixels per radian."""
@@ -24,6 +27,7 @@ class Sighting:
         self._size_at_one_metre = settings.people.face_width * frame.intrinsics.magnification(pixel)
         self.range = self._size_at_one_metre / face.size
         self._angle = settings.people.face_width / self.range
+        self.sigma = settings.people.face_width * math.sqrt(face.position_variance) / face.size  # m
         rows = 3 if settings.fusion.use_face_size else 2
         self.value = np.array([face.u, face.v, math.log(face.size)][:rows])
         self.noise = np.diag([face.position_variance, face.position_variance, face.size_variance / face.size**2][:rows])
@@ -43,6 +47,11 @@ class Sighting:
     def covers(self, position: Array) -> bool:
         """Whether the line of sight to a position passes through this face."""
         return bool(np.linalg.norm(line_of_sight(self.origin, position)[1] - self.ray) < self._angle)
+
+    def is_on_body(self, face: Array) -> bool:
+        """Whether it lies in front of the trunk below a face. Detectors take folds and prints there for faces."""
+        offset = self.origin + line_of_sight(self.origin, face)[0] * self.ray - face
+        return bool(-TRUNK_HEIGHT < offset[2] < 0 and math.hypot(offset[0], offset[1]) < TRUNK_RADIUS)
 
     def first_guess(self) -> tuple[Array, Array]:
         return self.origin + self.range * self.ray, (RANGE_SPREAD * self.range) ** 2 * np.eye(3)

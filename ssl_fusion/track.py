@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ssl_core.estimates import Estimate, Status
+from ssl_core.settings import Settings
 from ssl_core.units import SECOND, Array, to_seconds
 from ssl_fusion.range_guard import line_of_sight, range_spread
 from ssl_fusion.sighting import Sighting
@@ -18,9 +19,9 @@ NEVER = -(10**6) * SECOND * 10**4
 VOICE_MEMORY = 0.7  # s over which voice evidence fades
 SEEN_HOLD = SECOND // 2
 KNOWN_RANGE_SPREAD = 0.22
-BEARING_BIAS = np.radians(0.4)  # calibration and standing echoes, which no number of measurements averages out
-FACE_BIAS = 0.02  # m between the face, its detected box and the mouth
-ELEVATION_BIAS = 0.2  # rad, for a voice alone: most arrays are flat, and echoes lift what they hear
+ELEVATION_BIAS = 0.15  # rad, for a voice alone: most arrays are flat, and echoes lift what they hear
+SIDE_BIAS = 0.04  # m: cameras that see different sides of a head put its face in different places
+ECHO_BIAS = 0.03  # rad
 
 
 def fade(evidence: float, nanoseconds: int) -> float:
@@ -37,16 +38,18 @@ class Track:
     measured: State  # just after that
     id: int = 0  # given at confirmation
     status: Status = Status.TENTATIVE
+    mean_fit: float = 0.0  # running mean of d² per dimension
 
-    voice: Voice | None = None  # the latest
+    voices: dict[str, Voice] = field(default_factory=dict)  # the latest from each array
     heard_at: int = NEVER
     spoke_at: int = NEVER  # when the voice was last clear enough to be speech
     voice_evidence: float = 0.0  # at `heard_at`
     hearings: int = 0
 
     seen_at: int = NEVER
-    last_camera: str = ""
+    sighting: Sighting | None = None  # the latest
     sightings: int = 0
+    misses: int = 0  # frames since then that should have shown it
     first_sightings: dict[str, Sighting] = field(default_factory=dict)  # by camera
     foreground: float = math.nan  # running mean of the face's foreground ratio
     travel: float = 0.0  # m across the line of sight since it was first seen
@@ -63,27 +66,36 @@ class Track:
         added = self.state.position_covariance.trace() - self.measured.position_covariance.trace()
         return math.sqrt(max(added, 0) + gone @ gone)
 
+    def surprise(self, stamp: int) -> float:
+        return fade(self.mean_fit, stamp - max(self.seen_at, self.heard_at))
+
+    def after_fit(self, fit: float) -> Track:
+        return replace(self, mean_fit=0.75 * self.mean_fit + 0.25 * fit)
+
     def is_speaking(self, hold: float) -> bool:
         return to_seconds(self.stamp - self.spoke_at) < hold
 
     def evidence(self, stamp: int) -> float:
         return fade(self.voice_evidence, stamp - self.heard_at)
 
-    def after_hearing(self, state: State, voice: Voice, speech_evidence: float) -> Track:
-        evidence = self.evidence(self.stamp) + voice.strength
+    def after(self, observation: Voice | Sighting, state: State) -> Track:
+        if isinstance(observation, Voice):
+            return self._after_hearing(state, observation)
+        return self._after_seeing(state, observation)
+
+    def _after_hearing(self, state: State, voice: Voice) -> Track:
         return replace(
             self,
             state=state,
             viewpoint=voice.origin,
             measured=state,
-            voice=voice,
+            voices={**self.voices, voice.sensor: voice},
             heard_at=self.stamp,
-            spoke_at=self.stamp if evidence >= speech_evidence else self.spoke_at,
-            voice_evidence=evidence,
+            voice_evidence=self.evidence(self.stamp) + voice.strength,
             hearings=self.hearings + 1,
         )
 
-    def after_seeing(self, state: State, sighting: Sighting) -> Track:
+    def _after_seeing(self, state: State, sighting: Sighting) -> Track:
         first = self.first_sightings.get(sighting.sensor, sighting)
         distance, expected = line_of_sight(sighting.origin, first.origin + first.range * first.ray)
         # A poster's range is wrong if its face is not life size, so the camera's own travel shifts it too.
@@ -95,27 +107,34 @@ class Track:
             viewpoint=sighting.origin,
             measured=state,
             seen_at=self.stamp,
-            last_camera=sighting.sensor,
+            sighting=sighting,
             sightings=self.sightings + 1,
+            misses=0,
             first_sightings={**self.first_sightings, sighting.sensor: first},
             foreground=0.7 * known[0] + 0.3 * known[-1] if known else math.nan,
             travel=float(distance * np.linalg.norm(sighting.ray - expected) - parallax),
         )
 
-    def estimate(self, speaking_hold: float) -> Estimate:
-        distance = line_of_sight(self.viewpoint, self.state.position)[0]
+    def estimate(self, settings: Settings) -> Estimate:
+        """The filter's covariance, plus the errors that no number of measurements averages out."""
+        offset = self.state.position - self.viewpoint
+        distance = math.sqrt(offset @ offset)
         range_known = range_spread(self.state, self.viewpoint) < KNOWN_RANGE_SPREAD
+        bias = np.full(3, (math.radians(settings.fusion.mounting_sigma_deg) * distance) ** 2)
+        if self.sighting:  # a box sits off the face in much the same way from frame to frame
+            bias += self.sighting.sigma**2 + SIDE_BIAS**2 * (len(self.first_sightings) > 1)
+        elif not range_known:
+            bias += (ECHO_BIAS * distance) ** 2
+            bias[2] += (ELEVATION_BIAS * distance) ** 2 + (offset[2] / 2) ** 2
         covariance = self.state.covariance[MOTION, MOTION].copy()
-        covariance[POSITION, POSITION] += (FACE_BIAS**2 + (BEARING_BIAS * distance) ** 2) * np.eye(3)
-        if not (range_known or self.sightings):
-            covariance[2, 2] += (ELEVATION_BIAS * distance) ** 2
+        covariance[POSITION, POSITION] += np.diag(bias)
         return Estimate(
             self.id,
             self.status,
             self.state.position,
             self.state.velocity,
             covariance,
-            speaking=self.is_speaking(speaking_hold),
+            speaking=self.is_speaking(settings.tracks.speaking_hold),
             seen=self.stamp - self.seen_at < SEEN_HOLD,
             range_known=range_known,
         )

@@ -14,6 +14,9 @@ FRONTAL = "haarcascade_frontalface_alt2.xml"
 PROFILE = "haarcascade_profileface.xml"
 SCALE_STEP = 1.12
 NEIGHBOURS = 2
+HIT_SIGMA = 0.12  # of the size
+FRONTAL_SIZE_SIGMA = 0.08
+PROFILE_SIGMAS = (0.14, 0.16)  # of position and size
 PROFILE_GROWTH = 1.2  # a profile box is this much larger than the frontal box of the same head
 
 
@@ -26,19 +29,26 @@ class HaarDetector:
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
         patch = grey(patch)
-        boxes = [Box(u, v, size, 0.06, 0.08) for u, v, size in self._run(self._frontal, patch, largest)]
+        # A box is the mean of its neighbouring hits, so more of them place it better.
+        found = _run(self._frontal, patch, largest)
+        boxes = [Box(u, v, size, HIT_SIGMA / hits**0.5, FRONTAL_SIZE_SIGMA) for u, v, size, hits in found]
         if boxes or not thorough or self._profile is None:
             return boxes
         # The cascade knows one side of the head; the mirrored patch gives the other.
         largest *= PROFILE_GROWTH
-        found = self._run(self._profile, patch, largest) or [
-            (patch.shape[1] - u, v, size) for u, v, size in self._run(self._profile, cv2.flip(patch, 1), largest)
+        found = _run(self._profile, patch, largest) or [
+            (patch.shape[1] - u, v, size, hits) for u, v, size, hits in _run(self._profile, cv2.flip(patch, 1), largest)
         ]
-        return [Box(u, v, size / PROFILE_GROWTH, 0.14, 0.16) for u, v, size in found]
+        return [Box(u, v, size / PROFILE_GROWTH, *PROFILE_SIGMAS) for u, v, size, _ in found]
 
-    def _run(self, cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[tuple[float, float, float]]:
-        found = cascade.detectMultiScale(patch, SCALE_STEP, NEIGHBOURS, maxSize=(round(largest * SCALE_STEP),) * 2)
-        return sorted((left + width / 2, top + height / 2, float(width)) for left, top, width, height in found)
+
+def _run(cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[tuple[float, float, float, int]]:
+    """Centre, size and number of hits of each face."""
+    boxes, hits = cascade.detectMultiScale2(patch, SCALE_STEP, NEIGHBOURS, maxSize=(round(largest * SCALE_STEP),) * 2)
+    return sorted(
+        (left + width / 2, top + height / 2, float(width), int(count))
+        for (left, top, width, height), count in zip(boxes, hits, strict=True)
+    )
 
 
 def _load(name: str, folder: str) -> cv2.CascadeClassifier:

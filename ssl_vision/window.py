@@ -12,7 +12,7 @@ from ssl_core.units import Array
 
 LEAST_SIZE_RATIO = 1.3
 MOST_SIZE_RATIO = 2.0
-WIDEST = 2.5  # face sizes on each side of the centre; the scan covers what lies beyond
+WIDEST = 1.5  # times the face's extent a, on each side of the centre; the scan covers what lies beyond
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def predict_window(
         settings.vision.window_scale * np.sqrt(innovation.diagonal())
         + settings.vision.window_face * pixels_per_metre / 2
     )
-    half = np.minimum(half, WIDEST * size)
+    half = np.minimum(half, WIDEST * settings.vision.window_face * pixels_per_metre)
     (left, top), (right, bottom) = (
         np.clip([pixel - half, pixel + half], 0, [lens.width, lens.height]).round().astype(int)
     )

@@ -11,9 +11,9 @@ vision.pixel_sigma: 25.0
 vision.background_period: 1.0
 vision.min_foreground: 0.2
 fusion.motion: random_walk
-fusion.noise_x: 0.15462
-fusion.noise_y: 0.18413
-fusion.noise_z: 0.03424
+fusion.noise_x: 1.5462
+fusion.noise_y: 1.8413
+fusion.noise_z: 0.3424
 fusion.iterations: 5
 fusion.gate: 4.0
 fusion.independent_pairs: true
@@ -22,4 +22,5 @@ fusion.favour_level: false
 fusion.use_face_size: false
 fusion.guard_range: false
 tracks.limit: 1
+tracks.voice_evidence: 2.0
 tracks.confirm_at_once: true

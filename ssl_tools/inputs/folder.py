@@ -3,6 +3,7 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 from operator import itemgetter
 from pathlib import Path
 
@@ -41,7 +42,8 @@ class Folder:
         self._poses = _read_poses((path if path.is_dir() else path.parent) / "poses.csv", rig)
 
     def events(self) -> Iterator[Timed]:
-        return heapq.merge(*self._poses, *(file.events() for file in self._files.values()), key=itemgetter(0))
+        poses = (takewhile(lambda timed: timed[0] <= to_stamp(self.duration), stream) for stream in self._poses)
+        return heapq.merge(*poses, *(file.events() for file in self._files.values()), key=itemgetter(0))
 
     def origin(self, sensor: str) -> str:
         return str(self._files[sensor].path)

@@ -11,7 +11,6 @@ import numpy as np
 import pyroomacoustics as pra
 from scipy import signal
 
-from ssl_core.errors import InputError
 from ssl_core.units import Array
 from ssl_tools.progress import progress
 from ssl_tools.simulator import signals
@@ -54,13 +53,8 @@ def render_audio(scene: Scene) -> Array:
 class _Room:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._absorption, self._order = 1.0, 0
-        if scene.rt60:
-            try:
-                self._absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size)
-            except ValueError as error:
-                raise InputError(f"room.rt60: no walls make a room this large as dry as {scene.rt60} s") from error
-            self._order = round(0.7 * order)  # the rest is more than 30 dB down
+        self._absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size) if scene.rt60 else (1.0, 0)
+        self._order = round(0.7 * order)  # the rest is more than 30 dB down
         # Its high-pass filter would keep early and late parts from adding up; `hear` filters instead.
         pra.constants.set("rir_hpf_enable", False)
 

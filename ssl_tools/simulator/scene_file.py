@@ -13,6 +13,7 @@ from ssl_tools.simulator.scene import MovingFrame, Noise, Person, Poster, Route,
 
 BUILT_IN = {path.stem: path for path in (Path(__file__).parent / "scenes").glob("*.yaml")}
 WALL_CLEARANCE = 0.02
+SABINE = 0.162  # s/m: RT60 = SABINE · volume / (absorption · surface)
 
 
 def open_scene(name: str) -> Section:
@@ -33,6 +34,9 @@ def parse_scene(top: Section, seed: int) -> Scene:
     size = room.numbers("size", (3,))
     if not ((size >= 1) & (size <= 50)).all():
         room.fail("each side must be 1 to 50 m", "size")
+    rt60, driest = room.number("rt60", 0.4, low=0, high=1.5), SABINE / (2 * np.sum(1 / size))
+    if 0 < rt60 < driest:
+        room.fail(f"a room of this size rings for at least {driest:.2f} s; 0 gives no echoes at all", "rt60")
     vary = _Variation(np.random.default_rng(seed), top.number("variation", 0.0, low=0), size)
     rig = parse_rig(top.section("rig"))
     scene = Scene(
@@ -41,7 +45,7 @@ def parse_scene(top: Section, seed: int) -> Scene:
         sample_rate=top.integer("sample_rate", 16000, low=8000, high=96000),
         frame_rate=top.number("frame_rate", 15, low=1, high=120),
         room_size=size,
-        rt60=room.number("rt60", 0.4, low=0, high=1.5),
+        rt60=rt60,
         speech=top.path.parent / top.text("speech") if "speech" in top else None,
         rig=rig,
         rig_values=top.section("rig").values,

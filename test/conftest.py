@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+
+# Before NumPy and rclpy load. Discovery stays on this machine, in a domain of this run's own.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 40)
+
+from helpers import simulate, small_humanoid
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("the real recordings in ../shared are absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def humanoid(tmp_path_factory):
+    """Eight seconds of a swinging head, two talkers, a fan and a poster, as a folder with a bag in it."""
+    return simulate(small_humanoid(), tmp_path_factory.mktemp("humanoid"), "--bag")

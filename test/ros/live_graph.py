@@ -1,0 +1,70 @@
+"""A test's own node, and the node processes that it starts."""
+
+import os
+import subprocess
+import time
+from itertools import count
+from pathlib import Path
+
+import rclpy
+from ament_index_python import get_package_prefix
+from rclpy.executors import SingleThreadedExecutor
+
+from ssl_ros.graph import node_environment
+
+NUMBERS = count()
+
+
+class LiveGraph:
+    def __init__(self, folder):
+        self.folder = folder
+        self.namespace = f"/test_{os.getpid()}_{next(NUMBERS)}"
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context)
+        self.node = rclpy.create_node("test", namespace=self.namespace, context=self._context)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self._processes = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self._processes:
+            process.kill()
+            process.wait()
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._context.shutdown()
+
+    def start(self, executable, **parameters):
+        """Runs an installed executable, as `ros2 run` would. Its output goes to `process.log`."""
+        command = [Path(get_package_prefix("ssl_tracking"), "lib/ssl_tracking", executable)]
+        command += ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        for name, value in parameters.items():
+            command += ["-p", f"{name}:={value}"]
+        log = self.folder / f"{executable}_{len(self._processes)}.log"
+        with log.open("w") as file:
+            process = subprocess.Popen(command, stdout=file, stderr=file, env=os.environ | node_environment())
+        process.log = log
+        self._processes.append(process)
+        return process
+
+    def record(self, kind, topic):
+        """A list that fills with the topic's messages while the test waits."""
+        messages = []
+        self.node.create_subscription(kind, topic, lambda message: messages.append(message), 500)
+        return messages
+
+    def wait_until(self, condition, seconds=40):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline, [process.log.read_text() for process in self._processes]
+            self._executor.spin_once(timeout_sec=0.02)
+
+    def call(self, kind, service, request):
+        client = self.node.create_client(kind, service)
+        self.wait_until(client.service_is_ready)
+        future = client.call_async(request)
+        self.wait_until(future.done)
+        return future.result()

@@ -1,0 +1,74 @@
+import os
+
+import pytest
+import yaml
+from helpers import small_humanoid
+
+launch_pytest = pytest.importorskip("launch_pytest", reason="launch_pytest comes only with a ROS 2 installation")
+
+from ament_index_python import get_package_share_path  # noqa: E402
+from launch import LaunchDescription  # noqa: E402
+from launch.actions import IncludeLaunchDescription  # noqa: E402
+from launch.launch_description_sources import PythonLaunchDescriptionSource  # noqa: E402
+
+from ssl_ros.decoding import nanoseconds  # noqa: E402
+from ssl_ros.messages import read_tracks  # noqa: E402
+from ssl_tools.scoring import read_truth, score  # noqa: E402
+from ssl_tools.tables import TRACK_COLUMNS, read_table, table_writer, track_rows  # noqa: E402
+from ssl_tracking.msg import TdoaArray, TrackArray  # noqa: E402
+
+NAMESPACE = f"/launched_{os.getpid()}"
+
+
+def launched(name, **arguments):
+    source = PythonLaunchDescriptionSource(str(get_package_share_path("ssl_tracking") / "launch" / name))
+    arguments = {key: str(value) for key, value in {"namespace": NAMESPACE, **arguments}.items()}
+    return LaunchDescription([IncludeLaunchDescription(source, launch_arguments=arguments.items())])
+
+
+@launch_pytest.fixture
+def robot(humanoid):
+    return launched("robot.launch.py", rig=humanoid / "rig.yaml", preset="default", use_sim_time="false")
+
+
+@launch_pytest.fixture
+def replay(humanoid):
+    return launched("replay.launch.py", input=humanoid / "bag")
+
+
+@launch_pytest.fixture
+def demo(tmp_path):
+    (tmp_path / "scene.yaml").write_text(yaml.safe_dump(small_humanoid()))
+    return launched("demo.launch.py", scene=tmp_path / "scene.yaml", rviz="false")
+
+
+def assert_tracks_the_scene(graph, humanoid, begin=lambda: None):
+    tracks, blocks = graph.record(TrackArray, f"{NAMESPACE}/tracks"), graph.record(TdoaArray, f"{NAMESPACE}/tdoa")
+    begin()
+    graph.wait_until(lambda: len(blocks) >= 120, seconds=90)
+    start = nanoseconds(blocks[0].header.stamp) - nanoseconds(blocks[0].duration) // 2
+    with table_writer(graph.folder / "tracks.csv", TRACK_COLUMNS) as write:
+        for row in (row for message in tracks for row in track_rows(read_tracks(message), start)):
+            write(row)
+    figures = score(
+        read_table(graph.folder / "tracks.csv", TRACK_COLUMNS), read_truth(humanoid / "truth.csv")
+    ).figures()
+    assert figures["rmse"] < 0.2 and figures["coverage"] > 0.85
+    names = {name for name, space in graph.node.get_node_names_and_namespaces() if space == NAMESPACE}
+    assert names >= {"audio_ears", "vision_eye", "fusion"}
+
+
+@pytest.mark.launch(fixture=robot)
+def test_robot(graph, humanoid):
+    graph.namespace = NAMESPACE
+    assert_tracks_the_scene(graph, humanoid, lambda: graph.start("player_node", input=humanoid / "bag"))
+
+
+@pytest.mark.launch(fixture=replay)
+def test_replay(graph, humanoid):
+    assert_tracks_the_scene(graph, humanoid)
+
+
+@pytest.mark.launch(fixture=demo)
+def test_demo(graph, humanoid):
+    assert_tracks_the_scene(graph, humanoid)

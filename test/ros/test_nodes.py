@@ -1,0 +1,114 @@
+import signal
+from array import array
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from helpers import RING, track
+from rcl_interfaces.srv import DescribeParameters, GetParameters
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import Image
+from std_msgs.msg import Bool
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ssl_core.settings import DECLARED
+from ssl_core.units import to_stamp
+from ssl_ros.decoding import nanoseconds, xyz
+from ssl_ros.messages import header
+from ssl_tools.scoring import read_truth
+from ssl_tracking.msg import Audio, FaceArray, TdoaArray, TrackArray
+
+NODES = {"audio_node": "audio", "vision_node": "vision", "fusion_node": "fusion"}
+
+
+def test_a_bag_through_the_three_processes_scores_as_it_does_offline(humanoid, tmp_path):
+    offline = track(humanoid / "bag", tmp_path / "offline")[0]["score"]
+    summary, tracks = track(humanoid / "bag", tmp_path / "live", "--ros")
+    assert summary["score"]["rmse"] == pytest.approx(offline["rmse"], abs=0.05)
+    assert summary["score"]["coverage"] == pytest.approx(offline["coverage"], abs=0.05)
+    assert summary["score"]["rmse"] < 0.2 and summary["score"]["coverage"] > 0.85
+    assert np.diff(tracks["t"][tracks["id"] == "1"]).max() <= 0.15
+
+
+def test_every_output_is_published_and_ctrl_c_ends_each_node_cleanly(graph, humanoid):
+    nodes = [graph.start(name, rig=humanoid / "rig.yaml") for name in NODES]
+    poses, tracks = graph.record(PoseWithCovarianceStamped, "speaker/pose"), graph.record(TrackArray, "tracks")
+    delays, faces = graph.record(TdoaArray, "tdoa"), graph.record(FaceArray, "faces")
+    markers, images = graph.record(MarkerArray, "markers"), graph.record(Image, "eye/debug_image")
+    transforms, diagnostics = graph.record(TFMessage, "/tf"), graph.record(DiagnosticArray, "/diagnostics")
+    player = graph.start("player_node", input=humanoid)
+    graph.wait_until(lambda: player.poll() is not None)
+    assert player.returncode == 0
+
+    truth = read_truth(humanoid / "truth.csv")
+    assert xyz(poses[-1].pose.pose.position) == pytest.approx([truth[axis][-1] for axis in "xyz"], abs=0.4)
+    assert poses[-1].header.frame_id == "odom" and 0 < poses[-1].pose.covariance[0] < 0.5
+    assert (np.diff([nanoseconds(one.header.stamp) for one in tracks]) > 0).all()
+    assert any(block.sources for block in delays) and any(frame.faces for frame in faces)
+    speaker = [one for message in transforms for one in message.transforms if one.child_frame_id == "speaker"]
+    assert xyz(speaker[-1].transform.translation) == pytest.approx(xyz(poses[-1].pose.pose.position), abs=0.05)
+    drawn = {marker.ns for message in markers for marker in message.markers if marker.action == Marker.ADD}
+    assert drawn == {"head", "covariance", "trail", "id", "speaking", "sensors"}
+    greens = [
+        (np.frombuffer(one.data, np.uint8).reshape(-1, 3) == (60, 220, 60)).all(axis=1).any() for one in images[-9:]
+    ]
+    assert any(greens)
+    assert {one.name for message in diagnostics for one in message.status} >= {f"{graph.namespace}/{n}" for n in NODES}
+
+    for node in nodes:
+        node.send_signal(signal.SIGINT)
+        assert node.wait(10) == 0
+        assert "Traceback" not in node.log.read_text()
+
+
+@pytest.mark.parametrize("name", NODES)
+def test_settings_are_described_parameters_over_the_preset(graph, humanoid, name):
+    keys = [key for key in DECLARED if key.startswith(NODES[name])]
+    given, preset, expected = {
+        "audio_node": ("audio.robot_echo", "audio.delay_sigma", 0.0002),
+        "vision_node": ("vision.window_scale", "vision.pixel_sigma", 25),
+        "fusion_node": ("fusion.noise_x", "fusion.gate", 4),
+    }[name]
+    graph.start(name, rig=humanoid / "rig.yaml", preset="gehrig2007", **{given: 1.5})
+    described = graph.call(DescribeParameters, f"{name}/describe_parameters", DescribeParameters.Request(names=keys))
+    assert [one.description for one in described.descriptors] == [DECLARED[key].meaning for key in keys]
+    values = graph.call(GetParameters, f"{name}/get_parameters", GetParameters.Request(names=[given, preset])).values
+    assert [one.double_value for one in values] == [1.5, expected]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "cause"),
+    [
+        ({"rig": "absent.yaml"}, "absent.yaml"),
+        ({"audio.blok": 1}, "did you mean 'audio.block'"),
+        ({"array": "ear"}, "'ears'"),
+    ],
+)
+def test_a_node_refuses_a_bad_rig_or_parameter(graph, humanoid, parameters, cause):
+    node = graph.start("audio_node", **{"rig": humanoid / "rig.yaml"} | parameters)
+    assert node.wait(30) == 2
+    assert cause in node.log.read_text() and "Traceback" not in node.log.read_text()
+
+
+def test_the_audio_node_survives_bad_blocks_from_a_best_effort_driver_and_heeds_robot_speaking(graph, tmp_path):
+    (tmp_path / "rig.yaml").write_text(f"frame: odom\narrays: {{ears: {{microphones: {RING}}}}}")
+    node = graph.start("audio_node", rig=tmp_path / "rig.yaml", **{"audio.method": "pairwise"})
+    blocks = graph.record(TdoaArray, "tdoa")
+    audio = graph.node.create_publisher(Audio, "ears/audio", qos_profile_sensor_data)
+    robot = graph.node.create_publisher(Bool, "robot_speaking", 1)
+    sound = np.random.default_rng(0).integers(-999, 999, 1024).repeat(4).astype("<i2").tobytes()
+    sent = []
+
+    def send():
+        sent.append(sound[: -1 if len(sent) % 20 == 5 else None])
+        stamped = header(to_stamp(100 + 0.064 * len(sent)), "")
+        audio.publish(Audio(header=stamped, sample_rate=16000, channels=4, encoding="S16LE", data=array("B", sent[-1])))
+
+    graph.node.create_timer(0.064, send)
+    graph.wait_until(lambda: "not whole frames" in node.log.read_text() and robot.get_subscription_count())
+    for speaking in (False, True, False):
+        robot.publish(Bool(data=speaking))
+        blocks.clear()
+        graph.wait_until(lambda: len(blocks) > 3 and all(bool(one.sources) != speaking for one in blocks[-3:]))  # noqa: B023

@@ -1,0 +1,81 @@
+import cv2
+import numpy as np
+import pyroomacoustics as pra
+import pytest
+import soundfile
+import yaml
+from helpers import LENS, simulate, small_humanoid, ssl_track
+
+from ssl_core.yaml_file import Section
+from ssl_tools.simulator import acoustics
+from ssl_tools.simulator.scene_file import BUILT_IN, open_scene, parse_scene
+
+
+def listening_scene(**changes):
+    scene = small_humanoid(duration=1.5, **changes)
+    del scene["rig"]["cameras"]
+    return scene
+
+
+def test_a_seed_repeats_and_another_differs(tmp_path):
+    sounds = [(simulate(listening_scene(), tmp_path, "--seed", seed) / "ears.wav").read_bytes() for seed in (1, 1, 2)]
+    assert sounds[0] == sounds[1] != sounds[2]
+
+
+def test_rendering_in_pieces_equals_pyroomacoustics_in_one_go(tmp_path):
+    scene = parse_scene(Section(listening_scene(frames={"head": {"position": [1, 2, 1]}}), tmp_path), 0)
+    dry = np.diff(np.random.default_rng(0).normal(size=8002), 2)  # nothing for the high-pass filter to remove
+    ours = acoustics._Room(scene).hear(dry, scene.people[0].route)
+    absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size)
+    room = pra.ShoeBox(scene.room_size, fs=16000, materials=pra.Material(absorption), max_order=order)
+    room.set_sound_speed(scene.rig.speed_of_sound)
+    room.add_source(scene.people[0].route(0), signal=dry).add_microphone_array(scene.microphones(0).T).simulate()
+    theirs = room.mic_array.signals.T[40:8040]
+    assert np.linalg.norm(ours - theirs) < 0.06 * np.linalg.norm(theirs)
+
+
+def test_noise_has_its_stated_level_against_speech(tmp_path):
+    people = [{"position": [3, 3, 1.6], "speaks": [[0.75, 1.5]]}]
+    samples = soundfile.read(simulate(listening_scene(people=people), tmp_path) / "ears.wav")[0]
+    noise, both = np.mean(samples[:12000] ** 2), np.mean(samples[12000:] ** 2)
+    assert 10 * np.log10(noise / (both - noise)) == pytest.approx(-10, abs=1)
+
+
+def test_recorded_speech_takes_the_place_of_the_synthetic_voice(tmp_path):
+    (tmp_path / "speech").mkdir()
+    soundfile.write(tmp_path / "speech/tone.wav", np.sin(2 * np.pi * 3000 * np.arange(48000) / 48000) / 2, 48000)
+    folder = simulate(listening_scene(noises=[]), tmp_path, "--speech", tmp_path / "speech")
+    spectrum = np.abs(np.fft.rfft(soundfile.read(folder / "ears.wav")[0][-16000:, 0]))
+    assert spectrum.argmax() == pytest.approx(3000, rel=0.12)
+
+
+def test_a_plain_haar_cascade_finds_the_faces_where_the_truth_has_them(humanoid):
+    frame = cv2.VideoCapture(str(humanoid / "eye.avi")).read()[1]
+    boxes = cv2.CascadeClassifier(cv2.data.haarcascades + "haarcascade_frontalface_default.xml").detectMultiScale(frame)
+    for person in ([3.3, 3.1, 1.6], [3.8, 1.6, 1.7]):
+        pixel = LENS.project(np.subtract(person, [1.58, 2.5, 1.4]))[0]
+        assert np.linalg.norm(boxes[:, :2] + boxes[:, 2:] / 2 - pixel, axis=1).min() < 3
+
+
+@pytest.mark.parametrize("name", sorted(BUILT_IN))
+def test_the_seed_varies_the_paths_and_noise_of_a_built_in_scene(name):
+    one, other = (parse_scene(open_scene(name), seed) for seed in (0, 1))
+    assert not np.allclose(one.people[0].route(1), other.people[0].route(1))
+    assert not np.allclose(one.noises[0].position, other.noises[0].position)
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"peeple": []}, "did you mean 'people'"),
+        ({"people": [{"position": [9, 1, 1]}]}, "people[0].position: must lie inside the room"),
+        ({"people": [{"position": [1, 1, 1], "speaks": [[2, 1]]}]}, "[from, until]"),
+        ({"frames": {}}, "no frame 'head'"),
+        ({"room": {"size": [6, 5, 3], "rt60": 0.01}}, "room.rt60"),
+    ],
+)
+def test_a_bad_scene_is_refused(tmp_path, capsys, changes, cause):
+    (tmp_path / "scene.yaml").write_text(yaml.safe_dump(listening_scene(**changes)))
+    assert ssl_track("simulate", tmp_path / "scene.yaml", "--out", tmp_path / "out") == 2
+    message = capsys.readouterr().err
+    assert "scene.yaml" in message and cause in message

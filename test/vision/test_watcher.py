@@ -1,0 +1,141 @@
+import math
+
+import cv2
+import numpy as np
+import pytest
+from helpers import LENS, ORIGIN, VGA, make_rig
+
+from ssl_core.errors import InputError
+from ssl_core.estimates import Estimate, Estimates, Status
+from ssl_core.events import Picture
+from ssl_core.frames import FrameTree, Transform
+from ssl_core.health import Health
+from ssl_core.pose import Pose
+from ssl_core.settings import Settings, load_settings
+from ssl_core.units import SECOND, to_stamp
+from ssl_tools.simulator import sprites
+from ssl_vision.background import Background
+from ssl_vision.detector import Box
+from ssl_vision.watcher import Watcher
+from ssl_vision.window import predict_window
+
+NO_SCAN = {"vision.scan_rate": 0}
+
+
+def picture_with_face(u, v, size):
+    shift = np.array([[size / sprites.FACE, 0, u - size], [0, size / sprites.FACE, v - size]])
+    face = cv2.GaussianBlur(sprites.poster(1).pixels[..., :3], (0, 0), 0.7)
+    return cv2.warpAffine(face, shift, (640, 480), borderValue=(150, 150, 150))
+
+
+def make_watcher(settings=None, frames=None, health=None, camera=VGA):
+    rig = make_rig(cameras={"eye": camera})
+    return Watcher(
+        rig, rig.cameras["eye"], load_settings(overrides=settings), frames or FrameTree(), health or Health()
+    )
+
+
+def tracked(position, velocity=(0, 0, 0)):
+    estimate = Estimate(
+        1, Status.CONFIRMED, np.array(position), np.array(velocity), 0.05**2 * np.eye(6), False, True, True
+    )
+    return Estimates(0, (estimate,))
+
+
+def look(watcher, pixels, estimates, t=0.0):
+    watcher.offer(Picture("eye", to_stamp(t), pixels))
+    return watcher.look(estimates)
+
+
+def test_the_window_is_that_of_gehrigs_equations():
+    settings = load_settings("gehrig2007")
+    window = predict_window(np.array([2.0, 0, 0]), np.diag([0.1, 0.04, 0.02]) ** 2, ORIGIN, LENS, settings).window
+    face = 0.5 * 500 / 2
+    assert window.right - window.left == pytest.approx(2 * 2 * math.hypot(250 * 0.04, 25) + face, abs=1)
+    assert window.bottom - window.top == pytest.approx(2 * 2 * math.hypot(250 * 0.02, 25) + face, abs=1)
+    assert window.smallest < 0.17 * 250 < window.largest
+
+
+@pytest.mark.parametrize("position", [[-2.0, 0, 0], [2.0, 1.6, 0]])
+def test_a_track_out_of_view_has_no_window(position):
+    assert predict_window(np.array(position), 0.01 * np.eye(3), ORIGIN, LENS, Settings()) is None
+
+
+@pytest.mark.parametrize("detector", ["haar", "yunet"])
+def test_a_face_is_found_in_its_window_and_only_there(detector, request):
+    settings = dict(NO_SCAN)
+    if detector == "yunet":
+        model = request.getfixturevalue("shared") / "models/face_detection_yunet_2023mar.onnx"
+        settings |= {"vision.detector": "yunet", "vision.model": model}
+    pixels = picture_with_face(220, 190, 42)
+    (face,) = look(make_watcher(settings), pixels, tracked([2, 0.4, 0.2])).frame.faces
+    assert (face.u, face.v, face.size) == pytest.approx((220, 190, 42), abs=7)
+    assert look(make_watcher(settings), pixels, tracked([2, -0.6, 0.2])).frame.faces == ()
+
+
+def test_the_window_follows_the_track_and_the_head_to_the_frames_own_stamp():
+    frames = FrameTree()
+    for t, yaw in ((0, 0), (1, 60)):
+        frames.add(
+            Transform("odom", "head", to_stamp(t), (0, 0, 0), Pose.from_rpy_deg([0, 0, 0], [0, 0, yaw]).quaternion)
+        )
+    watcher = make_watcher(NO_SCAN, frames, camera={"parent": "head", **VGA})
+    # After 0.5 s the head has turned 30 degrees, and the person has walked to straight before it.
+    result = look(watcher, picture_with_face(320, 240, 42), tracked([3**0.5, 0.4, 0], [0, 1.2, 0]), t=0.5)
+    assert result.predictions[0].pixel == pytest.approx([319.5, 239.5], abs=1)
+    assert len(result.frame.faces) == 1
+
+
+@pytest.mark.parametrize(("u", "v", "size"), [(60, 50, 24), (333, 251, 45), (560, 400, 70), (300, 220, 170)])
+def test_the_scan_finds_an_untracked_face_within_its_budget(u, v, size):
+    watcher, pixels, found, scanned = make_watcher(), picture_with_face(u, v, size), [], 0
+    for n in range(1, 61):
+        result = look(watcher, pixels, Estimates(0), t=n / 15)
+        found += result.frame.faces
+        scanned += sum((w.right - w.left) * (w.bottom - w.top) * (22 / w.smallest) ** 2 for w in result.tiles)
+    assert any(math.dist((face.u, face.v), (u, v)) < size / 5 for face in found)
+    assert scanned / 4 == pytest.approx(1000 * Settings().vision.scan_rate, rel=0.1)
+
+
+def test_the_foreground_ratio_is_against_the_median_and_ignores_exposure():
+    background, box = Background(Settings().vision), Box(100, 100, 20, 0, 0)
+    wall = np.full((200, 200), 100, np.uint8)
+    passer_by = wall.copy()
+    passer_by[90:110, 90:105] = 200
+    assert math.isnan(background.foreground_ratio(wall, box))
+    for n, pixels in enumerate([wall, passer_by, wall]):
+        background.observe(pixels, n * SECOND, ORIGIN)
+    assert background.foreground_ratio(passer_by, box) == 0.75
+    assert background.foreground_ratio(wall + 50, box) == 0
+    background.observe(wall, 3 * SECOND, Pose.from_rpy_deg([0, 0, 0], [0, 0, 2]))
+    assert math.isnan(background.foreground_ratio(passer_by, box))
+
+
+def test_the_foreground_test_drops_a_face_that_is_background():
+    watcher, pixels = make_watcher(NO_SCAN | {"vision.min_foreground": 0.2}), picture_with_face(220, 190, 42)
+    counts = [len(look(watcher, pixels, tracked([2, 0.4, 0.2]), t).frame.faces) for t in (0, 0.3, 0.6, 0.9)]
+    assert counts == [1, 1, 0, 0]
+
+
+def test_a_picture_waits_for_its_transform_and_the_newest_is_used():
+    frames, health, blank = FrameTree(), Health(), np.zeros((480, 640), np.uint8)
+    watcher = make_watcher(NO_SCAN, frames, health, {"parent": "head", **VGA})
+    assert [look(watcher, blank, Estimates(0), t) for t in (0, 0.6, 0.7)] == [None] * 3
+    assert "frame 'head'" in health.faults["no transform"]
+    frames.add(Transform("odom", "head", None, (0, 0, 0), (0, 0, 0, 1)))
+    assert watcher.look(Estimates(0)).frame.stamp == to_stamp(0.7)
+    assert health.counts["frames dropped"] == 1
+
+
+def test_a_camera_with_only_a_topic_is_placed_by_its_optical_frame():
+    frames = FrameTree()
+    frames.add(Transform("odom", "eye_optical", None, (0, 0, 1), (-0.5, 0.5, -0.5, 0.5)))
+    watcher = make_watcher(NO_SCAN, frames, camera={})
+    watcher.calibrate(LENS)
+    watcher.offer(Picture("eye", 0, np.zeros((480, 640), np.uint8), "eye_optical"))
+    assert watcher.look(Estimates(0)).frame.pose.rotation == pytest.approx(np.eye(3))
+
+
+def test_a_picture_of_the_wrong_size_is_refused():
+    with pytest.raises(InputError, match=r"320x240.*calibrated for 640x480"):
+        look(make_watcher(), np.zeros((240, 320), np.uint8), Estimates(0))
