@@ -18,6 +18,12 @@
   </transport_descriptors>
   <participant profile_name="ssl_tracking" is_default_profile="true">
     <rtps>
+      <!-- With the default of 3 s, a node that starts late can stay unknown for that long. -->
+      <builtin>
+        <discovery_config>
+          <leaseAnnouncement><sec>0</sec><nanosec>400000000</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <userTransports>
         <transport_id>images</transport_id>
         <transport_id>network</transport_id>

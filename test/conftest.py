@@ -10,6 +10,10 @@ os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 40)
 
 from helpers import simulate, small_humanoid
 
+from ssl_ros.graph import node_environment
+
+os.environ.update(node_environment())
+
 
 @pytest.fixture(scope="session")
 def shared():

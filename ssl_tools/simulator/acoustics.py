@@ -53,7 +53,8 @@ def render_audio(scene: Scene) -> Array:
 class _Room:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self._absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size) if scene.rt60 else (1.0, 0)
+        absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size) if scene.rt60 else (1.0, 0)
+        self._absorption = float(absorption)
         self._order = round(0.7 * order)  # the rest is more than 30 dB down
         # Its high-pass filter would keep early and late parts from adding up; `hear` filters instead.
         pra.constants.set("rir_hpf_enable", False)

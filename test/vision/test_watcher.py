@@ -81,7 +81,7 @@ def test_the_window_follows_the_track_and_the_head_to_the_frames_own_stamp():
         )
     watcher = make_watcher(NO_SCAN, frames, camera={"parent": "head", **VGA})
     # After 0.5 s the head has turned 30 degrees, and the person has walked to straight before it.
-    result = look(watcher, picture_with_face(320, 240, 42), tracked([3**0.5, 0.4, 0], [0, 1.2, 0]), t=0.5)
+    result = look(watcher, picture_with_face(320, 240, 45), tracked([3**0.5, 0.4, 0], [0, 1.2, 0]), t=0.5)
     assert result.predictions[0].pixel == pytest.approx([319.5, 239.5], abs=1)
     assert len(result.frame.faces) == 1
 
