@@ -77,6 +77,7 @@ def test_tables_read_the_same_however_they_were_saved(tmp_path, saved):
         (TRUTH.replace("speaking", "talks"), "line 1 needs one column 'speaking'"),
         (TRUTH.replace("0.2", "0.1"), "a person has two rows"),
         ("", "empty"),
+        (TRUTH.split()[0], "no rows"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_line(tmp_path, text, cause):
