@@ -28,7 +28,7 @@ from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 from ssl_tools.tables import TRACK_COLUMNS, read_table
 
-FIRST_SEED = 10  # the defaults were chosen on seeds 0 to 7
+FIRST_SEED = 20  # the defaults were chosen on lower ones
 PRESETS = ("default", "gehrig2007")
 RT60S = (0.2, 0.4, 0.6, 0.9)
 FAN_LEVELS_DB = (-20, -10, 0, 10)

@@ -17,7 +17,7 @@ ESTABLISHED_ODDS = 2.0
 TALKING_ODDS = 1.5
 STRENGTH_ODDS = 3.0
 PAUSE = to_stamp(0.35)
-WAKING_STRENGTH = 0.2
+CLEAR_STRENGTH = 0.2
 WAKING_GATE = 5.0
 BIRTH_LEVEL = 0.1  # of the evidence that confirms a voice: a weaker source starts no track
 SHADOW = 0.5
@@ -31,6 +31,8 @@ def may_take(track: Track, observation: Voice | Sighting, settings: TrackSetting
     if settings.confirm_at_once:
         return True
     if isinstance(observation, Voice):
+        if track.voices and not track.sightings and observation.sensor not in track.voices:
+            return observation.strength >= CLEAR_STRENGTH  # a second bearing fixes the range, so no echo will do
         return bool(track.id) or not track.sightings
     # A face in the background has not just walked there.
     in_place = track.stamp - track.seen_at < SEEN_HOLD or observation.covers(track.measured.position)
@@ -44,7 +46,7 @@ def log_odds(track: Track, observation: Voice | Sighting, update: Update, settin
         return odds
     if track.stamp - (track.spoke_at if track.id else track.heard_at) < PAUSE:
         odds += TALKING_ODDS * min(track.evidence(track.stamp) / settings.voice_evidence, 1)
-    elif track.id and (observation.strength < WAKING_STRENGTH or update.distance > WAKING_GATE):
+    elif track.id and (observation.strength < CLEAR_STRENGTH or update.distance > WAKING_GATE):
         return 0.0  # stray echoes of another talker must not drag a silent person about
     return odds + STRENGTH_ODDS * observation.strength
 

@@ -82,12 +82,9 @@ class Stepper:
         seconds, tracks = to_seconds(stamp - crowd.stamp), []
         for track in crowd.tracks:
             if not life.has_ended(track, stamp, self._rules):
-                still = track.status is Status.SCENERY or seconds <= 0
-                state = (
-                    track.state
-                    if still
-                    else self._filter.predict(track.state, seconds, track.viewpoint, track.surprise(stamp))
-                )
+                state = track.state
+                if seconds > 0 and track.status is not Status.SCENERY:
+                    state = self._filter.predict(state, seconds, track.viewpoint, track.surprise(stamp))
                 tracks.append(replace(track, state=state, stamp=stamp))
         return tracks
 

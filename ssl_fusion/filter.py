@@ -16,7 +16,7 @@ from ssl_fusion.range_guard import PolarChart, carry
 from ssl_fusion.state import POSITION, SIZE, State
 
 FIRST_SPEED_SIGMA = (0.4, 0.4, 0.05)  # m/s
-FACE_SCALE_SIGMA = 0.07  # frontal boxes are 0.15 to 0.20 m wide
+FACE_SCALE_SIGMA = 0.06  # between people; a box also varies from frame to frame, which its own variance holds
 HOPELESS = 4  # times the gate: iterating will not bring such a measurement inside it
 WALL_TOLERANCE = 0.3  # m
 

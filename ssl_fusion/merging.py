@@ -26,9 +26,10 @@ SAME_DELAYS = 6.0
 
 def merge_duplicates(tracks: list[Track]) -> list[Track]:
     """Takes and gives tracks oldest first. The most alike pair merges first."""
+    arrays = len({name for track in tracks if track.stamp - track.heard_at < SEEN_HOLD for name in track.voices})
     while len(tracks) > 1:
         pairs = list(combinations(tracks, 2))
-        unlikeness = [_unlikeness(*pair) for pair in pairs]
+        unlikeness = [_unlikeness(*pair, arrays) for pair in pairs]
         if min(unlikeness) >= 1:
             break
         older, younger = pairs[int(np.argmin(unlikeness))]
@@ -36,14 +37,17 @@ def merge_duplicates(tracks: list[Track]) -> list[Track]:
     return tracks
 
 
-def _unlikeness(older: Track, younger: Track) -> float:
-    """Below 1 for the same person. Only a track that was just measured can have become a duplicate."""
+def _unlikeness(older: Track, younger: Track, arrays: int) -> float:
+    """Below 1 for the same person, while so many `arrays` hear something."""
+    # Only a track that was just measured can have become a duplicate.
     measured = older.stamp in (older.seen_at, older.heard_at, younger.seen_at, younger.heard_at)
     if not measured or younger.key in older.others:
         return math.inf
     for one, other in ((older, younger), (younger, older)):
         if one.sightings and not other.sightings:
-            return _voice_from_face(other, one) / SAME_DELAYS
+            # Echoes at a few of the arrays can cross on a poster by chance.
+            doubtful = not one.id and 2 * len(other.voices) <= arrays
+            return math.inf if doubtful else _voice_from_face(other, one) / SAME_DELAYS
         # A still face beside someone's path is more likely a poster than that person.
         if one.sightings and other.id and one.status is not Status.CONFIRMED and not has_moved(one):
             return math.inf
