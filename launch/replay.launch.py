@@ -30,7 +30,7 @@ def start_replay(context: LaunchContext) -> list[Action]:
         output="screen",
         on_exit=Shutdown(reason="the recording has ended"),
     )
-    return [IncludeLaunchDescription(robot, launch_arguments=[("rig", rig)]), player]
+    return [IncludeLaunchDescription(robot, launch_arguments=[("rig", rig), ("capture", "false")]), player]
 
 
 def generate_launch_description() -> LaunchDescription:

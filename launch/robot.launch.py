@@ -11,7 +11,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from ssl_core.rig_file import load_rig
 from ssl_core.settings import PRESETS
-from ssl_ros.graph import node_environment, nodes_for
+from ssl_ros.graph import captures_for, node_environment, nodes_for
 
 RVIZ_LAYOUT = Path(__file__).parents[1] / "config" / "tracking.rviz"
 
@@ -24,7 +24,8 @@ def start_nodes(context: LaunchContext) -> list[Node]:
     common = {"namespace": given["namespace"], "additional_env": node_environment()}
     own_settings = [str(Path(given["params"]).expanduser().resolve(strict=True))] if given["params"] else []
     nodes = []
-    for spec in nodes_for(rig):
+    capture = IfCondition(LaunchConfiguration("capture")).evaluate(context)
+    for spec in nodes_for(rig) + (captures_for(rig) if capture else []):
         names = {"rig": str(rig_file), "preset": given["preset"], **spec.parameters}
         parameters = [
             clock,
@@ -64,6 +65,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("namespace", default_value="", description="For the nodes and their topics"),
             DeclareLaunchArgument("use_sim_time", default_value="false", description="Take time from /clock"),
             DeclareLaunchArgument("rviz", default_value="false", description="Open RViz"),
+            DeclareLaunchArgument("capture", default_value="true", description="Record from the rig's devices"),
             OpaqueFunction(function=start_nodes),
         ]
     )

@@ -5,6 +5,6 @@ std_msgs/Header header                # stamp: middle of the block; frame_id: th
 string array                          # the array's name in the rig
 builtin_interfaces/Duration duration  # length of the block
 geometry_msgs/Pose pose               # of the array at the stamp
-geometry_msgs/Point[] microphones     # m, in the array's axes
+geometry_msgs/Point[] microphones     # those in working order; m, in the array's axes
 float64 speed_of_sound                # m/s
 TdoaSource[] sources                  # strongest first

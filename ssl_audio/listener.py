@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssl_audio.channels import ChannelMonitor
 from ssl_audio.noise import MEMORY
 from ssl_audio.pairwise import PairwiseFinder
-from ssl_audio.sample_clock import GAP, SampleClock
+from ssl_audio.sample_clock import SampleClock
 from ssl_audio.spectra import Framer
 from ssl_audio.steered import SteeredFinder
 from ssl_core.errors import InputError
@@ -23,6 +24,7 @@ from ssl_core.tdoa import COMPACT_APERTURE, aperture
 from ssl_core.units import Array, to_seconds, to_stamp
 
 SAMPLE_RATES = range(4000, 192_001)
+SILENT_BLOCKS = 15
 TURN = 0.03  # rad
 FINEST_DELAY = 1e-6  # s
 
@@ -39,6 +41,7 @@ class Listener:
         self._robot_speech: deque[RobotSpeaking] = deque(maxlen=64)
         self._usual_rotation: Array | None = None
         self._steady_for = MEMORY  # s
+        self._silent_blocks = 0
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
         self._clock: SampleClock
@@ -59,13 +62,16 @@ class Listener:
         if not (usable := np.abs(samples) < 1e6).all():
             self._health.fault("bad samples", "some samples are NaN or far beyond full scale, and were zeroed")
             samples = np.where(usable, samples, 0)
+        stamp = chunk.stamp - to_stamp(self._array.latency)
         if chunk.sample_rate != self._sample_rate:
-            self._start(chunk)
-        elif abs(error := self._clock.error(chunk.stamp)) > GAP:
-            self._health.fault("gaps", f"the audio's stamps jumped by {to_seconds(error):+.3f} s")
+            self._start(chunk.sample_rate, stamp)
+        if jump := self._clock.advance(stamp, len(samples)):
+            self._health.fault("gaps", f"the audio's stamps jumped by {to_seconds(jump):+.3f} s")
             self._framer.restart()
-            self._clock = SampleClock(chunk.sample_rate, chunk.stamp)
-        self._clock.advance(chunk.stamp, len(samples))
+            self._clock = SampleClock(chunk.sample_rate, stamp)
+            self._clock.advance(stamp, len(samples))
+            if jump < 0:  # the robot's speech was noted in the old time
+                self._robot_speech = deque([replace(one, stamp=stamp) for one in self._robot_speech][-1:], maxlen=64)
 
         blocks = []
         for first, spectra in self._framer.push(samples):
@@ -74,29 +80,46 @@ class Listener:
             blocks += [self._measure(*item, pose) for item, pose in self._waiting.take_ready()]
         return blocks
 
-    def _start(self, chunk: AudioChunk) -> None:
-        if chunk.sample_rate not in SAMPLE_RATES:
-            raise InputError(f"a sample rate of {chunk.sample_rate} Hz is outside 4 to 192 kHz")
-        microphones, settings = self._array.microphones, self._settings
-        width = aperture(microphones)
-        self._framer = Framer(chunk.sample_rate, len(microphones), width / self._speed, settings)
-        if settings.method == "steered" and width <= COMPACT_APERTURE:
-            self._finder = SteeredFinder(microphones, self._speed, self._framer, settings)
-        else:
-            self._finder = PairwiseFinder(microphones, self._speed, self._framer, settings)
-        self._clock = SampleClock(chunk.sample_rate, chunk.stamp)
+    def _start(self, sample_rate: int, stamp: int) -> None:
+        if sample_rate not in SAMPLE_RATES:
+            raise InputError(f"a sample rate of {sample_rate} Hz is outside 4 to 192 kHz")
+        microphones = self._array.microphones
+        self._framer = Framer(sample_rate, len(microphones), aperture(microphones) / self._speed, self._settings)
+        self._clock = SampleClock(sample_rate, stamp)
+        self._monitor = ChannelMonitor(microphones)
+        self._use(list(range(len(microphones))))
         self._waiting.clear()
-        self._sample_rate = chunk.sample_rate
+        self._sample_rate = sample_rate
+
+    def _use(self, working: list[int]) -> None:
+        self._working, self._microphones = working, self._array.microphones[working]
+        steered = self._settings.method == "steered" and aperture(self._microphones) <= COMPACT_APERTURE
+        kind = SteeredFinder if steered else PairwiseFinder
+        self._finder = kind(self._microphones, self._speed, self._framer, self._settings)
 
     def _measure(self, stamp: int, spectra: Array, pose: Pose) -> AudioBlock:
         duration = to_stamp(self._framer.length / self._sample_rate)
         muted = self._robot_spoke(stamp - duration // 2 - to_stamp(self._settings.robot_echo), stamp + duration // 2)
-        turning = self._is_turning(pose)
-        found = [] if muted else self._finder.find(spectra, turning)
+        usable, turning = self._check_channels(spectra), self._is_turning(pose)
+        found = self._finder.find(spectra[..., self._working], turning) if usable and not muted else []
         sources = tuple(source for source in map(self._screen, found) if source)
         self._health.count("blocks")
         self._health.count("sources", len(sources))
-        return AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, sources)
+        return AudioBlock(self._array.name, stamp, duration, pose, self._microphones, self._speed, sources)
+
+    def _check_channels(self, spectra: Array) -> bool:
+        """Leaves bad microphones out, and says whether enough are left."""
+        self._silent_blocks = 0 if spectra.any() else self._silent_blocks + 1
+        if self._silent_blocks >= SILENT_BLOCKS:
+            self._health.fault("digital silence", "every sample is zero; is the device muted, or the wrong one?")
+        self._monitor.observe(spectra)
+        if faults := self._monitor.faults:
+            named = ", ".join(f"channel {self._array.channels[index]} is {fault}" for index, fault in faults.items())
+            self._health.fault("bad channels", f"{named}, and left out")
+        working = [index for index in range(spectra.shape[2]) if index not in faults]
+        if len(working) >= 2 and working != self._working:
+            self._use(working)
+        return len(working) >= 2 and not self._silent_blocks
 
     def _is_turning(self, pose: Pose) -> bool:
         """Whether the array faces another way than it did while the noise was learnt."""
@@ -120,7 +143,7 @@ class Listener:
         settings, masks = self._settings, self._array.masks
         if source.direction is not None and any(mask.axis @ source.direction > np.cos(mask.radius) for mask in masks):
             return None
-        spacings = np.linalg.norm(np.subtract(*self._array.microphones[source.pairs.T]), axis=1)
+        spacings = np.linalg.norm(np.subtract(*self._microphones[source.pairs.T]), axis=1)
         longest = settings.delay_margin * spacings / self._speed + 0.5 / self._sample_rate
         keep = (source.peaks > settings.peak_threshold) & (np.abs(source.delays) <= longest)
         if not keep.any():

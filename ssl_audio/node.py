@@ -6,11 +6,14 @@ from std_msgs.msg import Bool
 
 from ssl_audio.listener import Listener
 from ssl_core.events import RobotSpeaking
-from ssl_ros.decoding import AUDIO_TYPE, decode_audio
+from ssl_core.units import to_stamp
+from ssl_ros.audio import AUDIO_TYPES, AudioDecoder
+from ssl_ros.audio.gstreamer import INFO_TYPE
 from ssl_ros.messages import tdoa_message
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
-from ssl_tracking.msg import Audio, TdoaArray
+from ssl_ros.subscription import type_name
+from ssl_tracking.msg import TdoaArray
 
 
 class AudioNode(StageNode):
@@ -20,14 +23,17 @@ class AudioNode(StageNode):
         self._listener = Listener(self.rig, self._array, self.settings, self.follow_frames(self._array), self.health)
         self._heard_until = 0
         self._publisher = self.create_publisher(TdoaArray, "tdoa", 50)
-        self.listen(self._array.topic, {AUDIO_TYPE: Audio}.get, 200, self._on_audio, steady=True)
-        self.listen("robot_speaking", {"std_msgs/msg/Bool": Bool}.get, 10, self._on_robot_speaking, steady=False)
+        self._decoder = AudioDecoder(self._array)
+        self.listen(self._array.topic, AUDIO_TYPES, 200, self._on_audio, steady=True)
+        self.listen(self._array.info_topic, [INFO_TYPE], 1, self._decoder.raw.note_info, steady=False)
+        self.listen("robot_speaking", ["std_msgs/msg/Bool"], 10, self._on_robot_speaking, steady=False)
 
     def _on_audio(self, message: Any) -> None:
-        chunk = decode_audio(self._array.name, message)
-        self._heard_until = chunk.end
+        chunk = self._decoder.decode(type_name(message), message, self.get_clock().now().nanoseconds)
+        self._heard_until = chunk.end - to_stamp(self._array.latency)
         for block in self._listener.hear(chunk):
             self._publisher.publish(tdoa_message(block, self.rig.frame))
+            self.note_delay(block.end)
 
     def _on_robot_speaking(self, message: Bool) -> None:
         # A Bool has no stamp, and the audio's own clock is the one that it is compared with.

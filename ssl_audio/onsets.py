@@ -15,7 +15,7 @@ LEAK_RATE = 0.25  # per block
 LEAST_RISE = 1.5  # over the echo of what came before
 ECHO_DECAY = 0.6  # per frame
 REVERBERATION = 0.2  # of an onset's power above the noise
-QUIETEST = 1e-9  # power that stands in for the noise of digital silence
+QUIETEST = 1e-18  # power that stands in for the noise of digital silence
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,13 @@ from ssl_core.units import Array
 
 OPTICAL_FROM_BODY = np.array([[0.0, -1, 0], [0, 0, -1], [1, 0, 0]])
 NEAREST_DEPTH = 0.05
+LONGEST_SIDE = 4096  # px
 _ORIGIN = np.zeros(3)
+
+
+def check_picture_size(width: int, height: int) -> None:
+    if min(width, height) < 1 or max(width, height) > LONGEST_SIDE:
+        raise InputError(f"a picture of {width}x{height} is not supported; each side must be 1 to {LONGEST_SIDE} px")
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ class Intrinsics:
             raise InputError("the intrinsics must be finite numbers")
         if min(self.width, self.height, self.fx, self.fy) <= 1:
             raise InputError("width, height, fx and fy must be positive, in pixels; is the camera calibrated?")
+        check_picture_size(self.width, self.height)
         if len(self.distortion) not in (0, 4, 5, 8, 12, 14):
             raise InputError(f"distortion needs 4, 5, 8, 12 or 14 coefficients, not {len(self.distortion)}")
 

@@ -13,6 +13,7 @@ from ssl_core.pose import Pose
 from ssl_core.units import SECOND, to_seconds
 
 HISTORY = 10 * SECOND
+JUMP_PROOF = 3  # transforms in a row
 HOLD = SECOND // 200  # a pose is good for this long beyond either end of its history
 
 
@@ -32,6 +33,7 @@ class _Link:
     parent: str
     stamps: list[int] = field(default_factory=list)  # empty for a static link
     transforms: list[Transform] = field(default_factory=list)
+    behind: int = 0  # transforms in a row that were far older than the newest
 
     def at(self, stamp: int) -> Pose:
         before = after = self.transforms[-1]
@@ -68,15 +70,16 @@ class FrameTree:
         elif link is None or link.parent != transform.parent or not link.stamps:
             self._links[transform.child] = _Link(transform.parent, [transform.stamp], [transform])
         else:
+            # After a clock has jumped back, the old future must go. A single stray stamp is no such jump.
+            link.behind = link.behind + 1 if transform.stamp < link.stamps[-1] - SECOND else 0
+            if link.behind >= JUMP_PROOF:
+                future = bisect_left(link.stamps, transform.stamp + SECOND // 2)
+                del link.stamps[future:], link.transforms[future:]
             index = bisect_left(link.stamps, transform.stamp)
             link.stamps.insert(index, transform.stamp)
             link.transforms.insert(index, transform)
-            expired = bisect_left(link.stamps, transform.stamp - HISTORY)
+            expired = bisect_left(link.stamps, link.stamps[max(index - 1, 0)] - HISTORY)
             del link.stamps[:expired], link.transforms[:expired]
-
-    def forget_motion(self) -> None:
-        """Drops all but the static transforms, which are not sent twice."""
-        self._links = {child: link for child, link in self._links.items() if not link.stamps}
 
     def pose(self, frame: str, within: str, stamp: int) -> Pose:
         """The pose of `frame` in the frame `within`, interpolated to `stamp`."""

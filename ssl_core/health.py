@@ -10,10 +10,14 @@ class Health:
     def __init__(self, on_fault: Callable[[str, str], None] = lambda kind, message: None) -> None:
         self.counts: Counter[str] = Counter()
         self.faults: dict[str, str] = {}  # the latest message of each kind
+        self.levels: dict[str, float] = {}  # running means
         self._on_fault = on_fault
 
     def count(self, kind: str, amount: int = 1) -> None:
         self.counts[kind] += amount
+
+    def level(self, kind: str, value: float) -> None:
+        self.levels[kind] = 0.95 * self.levels.get(kind, value) + 0.05 * value
 
     def fault(self, kind: str, message: str) -> None:
         """Something that the stage carries on from, but a user should know of."""

@@ -38,13 +38,23 @@ class Sensor:
     parent: str | None  # None: a camera that is wherever its images' optical frame is
     mount: Pose  # in `parent`
     start: float = 0.0  # s, when its file begins in a recording folder
+    latency: float = 0.0  # s by which its stamps are later than the capture
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MicrophoneArray(Sensor):
     microphones: Array  # (microphones, 3) in the array's axes
     channels: tuple[int, ...]
-    masks: tuple[Cone, ...] = ()  # in the array's axes
+    masks: tuple[Cone, ...]  # in the array's axes
+    # The stream, for capture and for messages that carry no format.
+    device: str | None
+    sample_rate: int | None
+    channel_count: int
+    sample_format: str
+
+    @property
+    def info_topic(self) -> str:
+        return _sibling(self.topic, "audio_info")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,9 +63,12 @@ class Camera(Sensor):
 
     @property
     def info_topic(self) -> str:
-        """camera_info is the image topic's sibling."""
-        folder, slash, _ = self.topic.rpartition("/")
-        return f"{folder}{slash}camera_info"
+        return _sibling(self.topic.removesuffix("/compressed"), "camera_info")
+
+
+def _sibling(topic: str, name: str) -> str:
+    folder, slash, _ = topic.rpartition("/")
+    return f"{folder}{slash}{name}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,12 +11,15 @@ from ssl_core.errors import InputError
 from ssl_core.pose import Pose, unit_vector
 from ssl_core.rig import BODY_IN_OPTICAL, Camera, Cone, MicrophoneArray, Rig, Room
 from ssl_core.tdoa import aperture, speed_of_sound
-from ssl_core.yaml_file import Section
+from ssl_core.units import Array
+from ssl_core.yaml_file import Section, suggest
 
 MOST_MICROPHONES = 128
 WIDEST_ARRAY = 20.0  # m
 POSE_KEYS = ("parent", "position", "rpy_deg")
-SENSOR_KEYS = (*POSE_KEYS, "topic", "start")
+SENSOR_KEYS = (*POSE_KEYS, "topic", "start", "latency")
+STREAM_KEYS = ("device", "sample_rate", "channel_count", "sample_format")
+MODELS = Path(__file__).with_name("array_models.yaml")
 INTRINSIC_KEYS = ("width", "height", "fx", "fy", "cx", "cy", "distortion")
 
 
@@ -61,12 +64,15 @@ def _sensor(name: str, entry: Section, frame: str, stream: str) -> dict[str, Any
         "parent": entry.text("parent", frame).lstrip("/"),
         "mount": Pose.from_rpy_deg(*(entry.numbers(key, (3,), [0, 0, 0]) for key in ("position", "rpy_deg"))),
         "start": entry.number("start", 0.0, low=-86400, high=86400),
+        "latency": entry.number("latency", 0.0),
     }
 
 
 def _array(name: str, entry: Section, frame: str) -> MicrophoneArray:
-    entry.allow(*SENSOR_KEYS, "microphones", "channels", "masks")
-    microphones = entry.numbers("microphones", (-1, 3))
+    entry.allow(*SENSOR_KEYS, *STREAM_KEYS, "microphones", "model", "channels", "masks")
+    microphones, first_channel, channel_count = (
+        _model(entry) if "model" in entry else (entry.numbers("microphones", (-1, 3)), 0, 0)
+    )
     count = len(microphones)
     if not 2 <= count <= MOST_MICROPHONES:
         entry.fail(f"an array needs 2 to {MOST_MICROPHONES} microphones, not {count}", "microphones")
@@ -74,7 +80,7 @@ def _array(name: str, entry: Section, frame: str) -> MicrophoneArray:
         entry.fail("two microphones are at the same position", "microphones")
     if aperture(microphones) > WIDEST_ARRAY:
         entry.fail(f"the array is {aperture(microphones):.0f} m wide; give metres, not millimetres", "microphones")
-    channels = entry.numbers("channels", (count,), list(range(count)))
+    channels = entry.numbers("channels", (count,), list(range(first_channel, first_channel + count)))
     if len(set(channels)) < count or (channels < 0).any() or (channels % 1).any():
         entry.fail("each microphone needs a whole channel number of its own, counted from 0", "channels")
     return MicrophoneArray(
@@ -82,7 +88,23 @@ def _array(name: str, entry: Section, frame: str) -> MicrophoneArray:
         microphones=microphones,
         channels=tuple(map(int, channels)),
         masks=tuple(map(_mask, entry.listed_sections("masks"))),
+        device=entry.text("device") if "device" in entry else None,
+        sample_rate=entry.integer("sample_rate", low=4000, high=192_000) if "sample_rate" in entry else None,
+        channel_count=entry.integer("channel_count", max(channel_count, int(channels.max()) + 1), 1, MOST_MICROPHONES),
+        sample_format=entry.text("sample_format", "S16LE"),
     )
+
+
+def _model(entry: Section) -> tuple[Array, int, int]:
+    """A known device's microphones, the channel of the first, and the number of channels in its stream."""
+    models, name = Section.load(MODELS), entry.text("model")
+    if "microphones" in entry:
+        entry.fail("give microphones or model, not both")
+    if name not in models:
+        entry.fail(f"no model '{name}'; {suggest(name, models.values)}", "model")
+    model = models.section(name)
+    microphones = np.pad(model.numbers("xy", (-1, 2)) / 1000, ((0, 0), (0, 1)))
+    return microphones, model.integer("first_channel", 0), model.integer("channel_count")
 
 
 def _mask(entry: Section) -> Cone:

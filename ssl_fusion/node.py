@@ -1,9 +1,11 @@
 """fusion_node: `tdoa` and `faces` in; `tracks`, `speaker/pose`, the `speaker` frame and markers out."""
 
+import time
 from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped, Transform, TransformStamped
+from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
@@ -18,7 +20,8 @@ from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 
-PAUSE = SECOND // 2
+FAR_AHEAD = SECOND // 2
+CATCHING_UP = 0.5  # s
 LONGEST_PERIOD = SECOND * 7 // 100
 MARKER_PERIOD = SECOND // 10
 
@@ -31,6 +34,7 @@ class FusionNode(StageNode):
         self._latest: dict[str, Measurement] = {}
         self._clock_offset: int | None = None  # the sensors' time, less the node's
         self._published = self._drawn = 0
+        self._behind_since: float | None = None
         self._markers = Markers()
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._pose_out = self.create_publisher(PoseWithCovarianceStamped, "speaker/pose", 10)
@@ -38,6 +42,7 @@ class FusionNode(StageNode):
         self._tf_out = self.create_publisher(TFMessage, "/tf", 100)
         self._subscribe(TdoaArray, "tdoa", messages.read_tdoa)
         self._subscribe(FaceArray, "faces", messages.read_faces)
+        self.create_service(Trigger, "reset", self._reset)
         self.every(to_seconds(LONGEST_PERIOD) / 3, self._coast)
 
     def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Measurement]) -> None:
@@ -52,11 +57,21 @@ class FusionNode(StageNode):
         if not self._tracker.add(measurement):
             return
         self._latest[measurement.sensor] = measurement
-        if measurement.end == self._tracker.newest:
+        self.note_delay(measurement.end)
+        if measurement.end != self._tracker.newest:
+            return
+        # Coasting may have run ahead, and stamps should not step back. A backlog soon catches up;
+        # input that stays behind was paused or has looped, and is followed.
+        ahead, now = self._published - measurement.end, time.monotonic()
+        self._behind_since = (self._behind_since or now) if ahead >= FAR_AHEAD else None
+        if self._behind_since is None or now - self._behind_since > CATCHING_UP:
             self._clock_offset = measurement.end - self.get_clock().now().nanoseconds
-            # Coasting may have run a little ahead, and stamps must not step back. Far ahead, the input was paused.
-            ahead = self._published - measurement.end
-            self._publish(self._published + 1 if 0 <= ahead < PAUSE else measurement.end)
+            self._publish(self._published + 1 if 0 <= ahead < FAR_AHEAD else measurement.end)
+
+    def _reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._tracker.reset()
+        response.success = True
+        return response
 
     def _coast(self) -> None:
         """Keeps the tracks coming while the sensors are slow or silent."""

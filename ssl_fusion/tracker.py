@@ -24,6 +24,7 @@ class Tracker:
     def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
         self._stepper = Stepper(settings, rig.room)
         self._window = to_stamp(settings.fusion.late_window)
+        self._limit = settings.tracks.limit
         self._health = health
         self._crowds = [Crowd()]  # before each measurement, and after the last
         self.reset()
@@ -52,6 +53,13 @@ class Tracker:
         self._health.count("measurements")
         self._health.count("observations", len(fits))
         self._health.count("gate rejections", fits.count(None))
+        for fit in fits:
+            if fit is not None:
+                self._health.level("d² per dimension", fit)
+        if len(crowd.tracks) >= self._limit > 1 and None in fits:
+            self._health.fault(
+                "too many tracks", f"there are {self._limit} tracks, which is tracks.limit; no more start"
+            )
         return True
 
     def estimates(self, stamp: int) -> Estimates:

@@ -30,6 +30,7 @@ class Diagnostics:
         for kind, count in sorted(counts.items()):
             values[kind] = str(count)
             values[f"{kind} per second"] = f"{(count - self._reported[kind]) / (now - self._reported_at):.1f}"
+        values |= {kind: f"{level:.3f}" for kind, level in self.health.levels.items()}
         values |= {FAULT_PREFIX + kind: message for kind, message in self.health.faults.items()}
         status = DiagnosticStatus(
             level=DiagnosticStatus.WARN if faults else DiagnosticStatus.OK,

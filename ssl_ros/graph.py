@@ -14,7 +14,7 @@ DDS_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROF
 
 @dataclass(frozen=True)
 class NodeSpec:
-    stage: str  # audio, vision or fusion
+    stage: str  # capture, audio, vision or fusion
     name: str
     sensor: str
     parameters: dict[str, str]
@@ -25,6 +25,12 @@ def nodes_for(rig: Rig) -> list[NodeSpec]:
         *(NodeSpec("audio", f"audio_{name}", name, {"array": name}) for name in rig.arrays),
         *(NodeSpec("vision", f"vision_{name}", name, {"camera": name}) for name in rig.cameras),
         NodeSpec("fusion", "fusion", FUSION, {}),
+    ]
+
+
+def captures_for(rig: Rig) -> list[NodeSpec]:
+    return [
+        NodeSpec("capture", f"capture_{name}", name, {"array": name}) for name, one in rig.arrays.items() if one.device
     ]
 
 

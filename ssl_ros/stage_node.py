@@ -1,7 +1,7 @@
 """What the three nodes have in common: parameters, guarded inputs, tf and diagnostics."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
 from rclpy.clock import Clock, ClockType
@@ -13,13 +13,14 @@ from ssl_core.errors import InputError
 from ssl_core.frames import FrameTree
 from ssl_core.rig import Sensor
 from ssl_core.rig_file import load_rig
+from ssl_core.units import to_seconds
 from ssl_core.yaml_file import suggest
 from ssl_ros.decoding import decode_transforms
 from ssl_ros.diagnostics import Diagnostics
 from ssl_ros.parameters import declare, declare_settings
 from ssl_ros.subscription import POLL, MatchedSubscription
 
-SILENCE = 4.0  # s without a message before a warning
+SILENCE = 3.5  # s without a message before a warning
 
 SensorKind = TypeVar("SensorKind", bound=Sensor)
 
@@ -67,9 +68,12 @@ class StageNode(Node):
         return call
 
     def listen(
-        self, topic: str, types: Callable[[str], Any], depth: int, callback: Callable[[Any], None], *, steady: bool
+        self, topic: str, kinds: Collection[str], depth: int, callback: Callable[[Any], None], *, steady: bool
     ) -> None:
-        """Subscribes to a driver's topic. A `steady` one is expected all the time, and missed if it stops."""
+        """Subscribes to a driver's topic, which may have any of the types `kinds`.
+
+        A `steady` topic is missed if it stops. Of any other, the last message from before the start is taken too.
+        """
         full_name = self.resolve_topic_name(topic)
         guarded = self.guarded(full_name, callback)
 
@@ -80,7 +84,10 @@ class StageNode(Node):
 
         if steady:
             self._arrived_at[full_name] = time.monotonic()
-        self._inputs.append(MatchedSubscription(self, topic, types, depth, arrive))
+        self._inputs.append(MatchedSubscription(self, topic, kinds, depth, arrive, latched=not steady))
+
+    def note_delay(self, captured: int) -> None:
+        self.health.level("delay in s", to_seconds(self.get_clock().now().nanoseconds - captured))
 
     def follow_frames(self, sensor: Sensor, on_change: Callable[[], None] = lambda: None) -> FrameTree:
         """Subscribes to tf, unless the sensor is fixed in the rig's frame."""
@@ -103,5 +110,4 @@ class StageNode(Node):
         for one in self._inputs:
             one.match()
             if time.monotonic() - self._arrived_at.get(one.topic, float("inf")) > SILENCE:
-                cause = f"it is published as {', '.join(one.offered)}" if one.offered else "it has no publisher"
-                self.health.fault(f"silence on {one.topic}", f"nothing usable arrives on {one.topic}: {cause}")
+                self.health.fault(f"silence on {one.topic}", f"nothing arrives on {one.topic}: {one.trouble}")

@@ -1,40 +1,68 @@
 """A subscription that suits whoever publishes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection
+from importlib import import_module
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 POLL = 0.25  # s
 
 
+def message_class(kind: str) -> Any:
+    """From a name such as std_msgs/msg/Bool; None if it is not installed."""
+    package, _, name = kind.split("/")
+    try:
+        return getattr(import_module(f"{package}.msg"), name, None)
+    except ImportError:
+        return None
+
+
+def type_name(message: Any) -> str:
+    return f"{type(message).__module__.split('.')[0]}/msg/{type(message).__name__}"
+
+
 class MatchedSubscription:
-    """Reliable if every publisher is, because large best-effort messages get lost; otherwise best effort,
-    because a reliable subscriber would silently get nothing. The type is the publishers', too.
+    """Takes its type and QoS from the publishers, also from those that start later.
+
+    It is reliable if they all are, because large best-effort messages get lost. Otherwise it is best effort,
+    because a reliable subscriber would silently get nothing.
     """
 
     def __init__(
-        self, node: Node, topic: str, types: Callable[[str], Any], depth: int, callback: Callable[[Any], None]
+        self, node: Node, topic: str, kinds: Collection[str], depth: int, callback: Callable[[Any], None], latched: bool
     ) -> None:
-        """`types` gives the message class for a type's name, or None if it cannot be read."""
-        self._node, self._types, self._depth, self._callback = node, types, depth, callback
+        """`latched` asks for what was sent before, if it is kept."""
+        self._node, self._kinds, self._depth, self._callback, self._latched = node, kinds, depth, callback, latched
         self.topic = node.resolve_topic_name(topic)
+        self.trouble = ""  # the likeliest reason, should nothing arrive
         self._subscription: Any = None
-        self._matched: tuple[str, ReliabilityPolicy] | None = None
-        self.offered: Sequence[str] = ()  # the publishers' types
+        self._matched: tuple[str, bool, bool] | None = None
 
     def match(self) -> None:
         """To be called every POLL seconds."""
         publishers = self._node.get_publishers_info_by_topic(self.topic)
-        self.offered = sorted({publisher.topic_type for publisher in publishers})
-        kind = next(filter(self._types, self.offered), None)
-        reliable = all(one.qos_profile.reliability == ReliabilityPolicy.RELIABLE for one in publishers)
-        reliability = ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT
-        if kind is None or (kind, reliability) == self._matched:
+        offered = sorted({publisher.topic_type for publisher in publishers})
+        kind = next((name for name in offered if name in self._kinds), None)
+        if kind is None:
+            self.trouble = f"its type {offered[0]} is not supported" if offered else "it has no publisher"
+            return
+        if (installed := message_class(kind)) is None:
+            self.trouble = f"its type {kind} is not installed here"
+            return
+        self.trouble = "its publisher is silent, or the messages are lost on the way"
+        offers = [publisher.qos_profile for publisher in publishers]
+        reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
+        kept = self._latched and all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
+        if (kind, reliable, kept) == self._matched:
             return
         if self._subscription:
             self._node.destroy_subscription(self._subscription)
-        qos = QoSProfile(depth=self._depth, reliability=reliability)
-        self._subscription = self._node.create_subscription(self._types(kind), self.topic, self._callback, qos)
-        self._matched = kind, reliability
+        qos = QoSProfile(
+            depth=self._depth,
+            reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if kept else DurabilityPolicy.VOLATILE,
+        )
+        self._subscription = self._node.create_subscription(installed, self.topic, self._callback, qos)
+        self._matched = kind, reliable, kept

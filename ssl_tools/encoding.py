@@ -3,18 +3,15 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ssl_core.events import AudioChunk, Calibration, Event, Picture
 from ssl_core.frames import Transform
 from ssl_core.rig import Rig
 from ssl_core.units import SECOND
-from ssl_ros.decoding import AUDIO_TYPE
+from ssl_ros.audio import AUDIO_TYPE
+from ssl_tools.message_types import typestore
 
-# msg/ is not installed with the library; a test keeps this equal to Audio.msg.
-AUDIO_FIELDS = "std_msgs/Header header\nuint32 sample_rate\nuint16 channels\nstring encoding\nuint8[] data"
-TYPES = get_typestore(Stores.ROS2_JAZZY)
-TYPES.register(get_types_from_msg(AUDIO_FIELDS, AUDIO_TYPE))
+TYPES = typestore()
 
 
 class Packet(NamedTuple):

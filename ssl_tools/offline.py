@@ -1,6 +1,6 @@
 """Drives the three stages from a recording, as fast as they go."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ssl_audio.listener import Listener
 from ssl_core.errors import InputError
@@ -8,6 +8,7 @@ from ssl_core.estimates import Estimates
 from ssl_core.events import AudioChunk, Calibration, Event, RobotSpeaking
 from ssl_core.frames import FrameTree, Transform
 from ssl_core.health import FUSION, Health
+from ssl_core.measurements import Measurement
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, to_stamp
 from ssl_fusion.tracker import Tracker
@@ -18,10 +19,13 @@ PERIOD = SECOND // 20
 
 
 class OfflineRun:
-    def __init__(self, recording: Recording, settings: Settings) -> None:
+    def __init__(
+        self, recording: Recording, settings: Settings, spy: Callable[[Measurement], None] = lambda _: None
+    ) -> None:
+        """`spy` is shown every measurement."""
         rig = recording.rig
         self.health = {name: Health() for name in (*rig.arrays, *rig.cameras, FUSION)}
-        self._recording = recording
+        self._recording, self._spy = recording, spy
         self._frames = FrameTree()
         self._tracker = Tracker(rig, settings, self.health[FUSION])
         self._listeners = {
@@ -43,6 +47,10 @@ class OfflineRun:
             yield self._tracker.estimates(due)
             due += PERIOD
 
+    def _add(self, measurement: Measurement) -> None:
+        self._spy(measurement)
+        self._tracker.add(measurement)
+
     def _handle(self, event: Event) -> None:
         if isinstance(event, Transform):
             self._frames.add(event)
@@ -54,13 +62,13 @@ class OfflineRun:
         try:
             if isinstance(event, AudioChunk):
                 for block in self._listeners[event.sensor].hear(event):
-                    self._tracker.add(block)
+                    self._add(block)
             elif isinstance(event, Calibration):
                 self._watchers[event.sensor].calibrate(event.intrinsics)
             else:
                 watcher = self._watchers[event.sensor]
                 watcher.offer(event)
                 if look := watcher.look(self._tracker.estimates(event.stamp)):
-                    self._tracker.add(look.frame)
+                    self._add(look.frame)
         except InputError as error:
             raise InputError(f"{self._recording.origin(event.sensor)}: {error}") from error

@@ -41,7 +41,10 @@ def write_tracks(run: Run, recording: Recording, path: Path) -> None:
     for sensor in recording.rig.sensors:
         health = run.health[sensor.name]
         if not health.counts["blocks"] + health.counts["frames"]:
-            cause = "; ".join(health.faults.values()) or "too short to measure anything"
+            cause = (
+                "; ".join([*recording.health.faults.values(), *health.faults.values()])
+                or "too short to measure anything"
+            )
             raise InputError(f"{recording.origin(sensor.name)}: {cause}")
 
 

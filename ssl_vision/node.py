@@ -1,18 +1,23 @@
 """vision_node: one camera's images and `tracks` in, `faces` out."""
 
+import time
 from typing import Any
 
 import cv2
 from sensor_msgs.msg import CameraInfo, Image
 
 from ssl_core.estimates import Estimates
-from ssl_ros.decoding import decode_camera_info, decode_image
+from ssl_ros.decoding import decode_camera_info
+from ssl_ros.images import IMAGE_TYPES, decode_image
 from ssl_ros.messages import faces_message, header, image_message, read_tracks
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
 from ssl_tracking.msg import FaceArray, TrackArray
 from ssl_vision.overlay import draw_look
 from ssl_vision.watcher import Watcher
+
+QUEUE = 8  # frames
+LONGEST_DRAIN = 0.05  # s
 
 
 class VisionNode(StageNode):
@@ -25,11 +30,13 @@ class VisionNode(StageNode):
         self._faces = self.create_publisher(FaceArray, "faces", 50)
         self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
-        self.listen(camera.topic, {"sensor_msgs/msg/Image": Image}.get, 1, self._on_image, steady=True)
+        self._newest: Any = None
+        self._just_arrived, self._waiting_since = False, 0.0
+        self._wake = self.create_guard_condition(self._take_newest)
+        self._search = self.guarded(camera.topic, self._offer)
+        self.listen(camera.topic, IMAGE_TYPES, QUEUE, self._on_image, steady=True)
         if camera.intrinsics is None:
-            self.listen(
-                camera.info_topic, {"sensor_msgs/msg/CameraInfo": CameraInfo}.get, 1, self._on_info, steady=False
-            )
+            self.listen(camera.info_topic, ["sensor_msgs/msg/CameraInfo"], 1, self._on_info, steady=False)
 
     def _on_tracks(self, message: TrackArray) -> None:
         self._estimates = read_tracks(message)
@@ -38,12 +45,31 @@ class VisionNode(StageNode):
         self._watcher.calibrate(decode_camera_info(self._camera.name, message).intrinsics)
 
     def _on_image(self, message: Any) -> None:
+        """A frame that already has another behind it is only counted, so a backlog is soon gone."""
+        now = time.monotonic()
+        if self._newest is None:
+            self._waiting_since = now
+        else:
+            self.health.count("frames dropped")
+        self._newest, self._just_arrived = message, True
+        self._wake.trigger()
+
+    def _take_newest(self) -> None:
+        if self._just_arrived and time.monotonic() - self._waiting_since < LONGEST_DRAIN:
+            self._just_arrived = False
+            self._wake.trigger()  # one more turn of the executor, in which a queued frame would come
+        elif (message := self._newest) is not None:
+            self._newest = None
+            self._search(message)
+
+    def _offer(self, message: Any) -> None:
         self._watcher.offer(decode_image(self._camera.name, message))
         self._look()
 
     def _look(self) -> None:
         if look := self._watcher.look(self._estimates):
             self._faces.publish(faces_message(look.frame, self.rig.frame))
+            self.note_delay(look.frame.stamp)
             if self._debug.get_subscription_count():
                 self._debug.publish(image_message(draw_look(look), header(look.picture.stamp, look.picture.frame_id)))
 

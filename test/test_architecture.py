@@ -42,7 +42,9 @@ def test_the_nodes_need_only_what_a_robot_has():
     for path in SOURCES:
         if path.parts[0] != "ssl_tools":
             foreign = {name for name in imports(path) if not (name.startswith("ssl_") or is_ros(name))}
-            assert foreign - sys.stdlib_module_names <= ROBOT_LIBRARIES, path
+            assert foreign - sys.stdlib_module_names <= ROBOT_LIBRARIES | (
+                {"sounddevice"} if "capture" in path.name else set()
+            ), path
 
 
 @pytest.mark.parametrize("folder", ["ssl_*", "launch"])

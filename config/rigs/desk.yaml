@@ -2,8 +2,8 @@
 frame: desk
 arrays:
   respeaker:
-    microphones: [[-0.032, 0, 0], [0, -0.032, 0], [0.032, 0, 0], [0, 0.032, 0]]
-    channels: [1, 2, 3, 4]  # of the six in the stream
+    model: respeaker_usb
+    device: ReSpeaker  # part of its name in `python3 -m sounddevice`
 cameras:
   webcam:
     position: [-0.1, 0, 0.35]

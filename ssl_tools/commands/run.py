@@ -46,7 +46,7 @@ def main(options: Namespace) -> None:
             "counts": {name: dict(health.counts) for name, health in run.health.items()},
             "warnings": [
                 f"{name}: {message} ({health.counts[kind]} x)"
-                for name, health in run.health.items()
+                for name, health in {"input": recording.health, **run.health}.items()
                 for kind, message in health.faults.items()
             ],
             "settings": {key: settings.get(key) for key in DECLARED},

@@ -13,7 +13,7 @@ def open_recording(request: Request) -> Recording:
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     rig = request.narrow(load_rig(request.rig_path))
-    if path.suffix in BAG_SUFFIXES or (path / "metadata.yaml").exists():
+    if path.suffix in BAG_SUFFIXES or any(any(path.glob(name)) for name in ("metadata.yaml", "*.mcap", "*.db3")):
         from ssl_tools.inputs.bag import Bag  # rosbags is slow to import
 
         return Bag(path, rig)

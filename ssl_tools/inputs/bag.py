@@ -1,92 +1,96 @@
 """A ROS 1 or ROS 2 bag."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from rosbags.highlevel import AnyReader
-
 from ssl_core.errors import InputError
 from ssl_core.events import Event, RobotSpeaking
-from ssl_core.rig import Rig
-from ssl_core.units import to_seconds
-from ssl_ros import decoding
-from ssl_tools.encoding import TYPES
+from ssl_core.health import Health
+from ssl_core.rig import Camera, MicrophoneArray, Rig
+from ssl_core.units import SECOND, to_stamp
+from ssl_ros.audio import AUDIO_TYPES, RAW_TYPES, AudioDecoder
+from ssl_ros.audio.gstreamer import INFO_TYPE
+from ssl_ros.decoding import decode_camera_info, decode_transforms, nanoseconds
+from ssl_ros.images import IMAGE_TYPES, decode_image
+from ssl_tools.inputs.bag_files import BagFiles
 from ssl_tools.inputs.recording import Timed
 
-Decode = Callable[[Any], Event]
+Decode = Callable[[Any, int], list[Event]]  # from a message and its time of arrival
 
 
 class Bag:
     def __init__(self, path: Path, rig: Rig) -> None:
-        self.rig, self._path = rig, path
-        self._decoders: dict[str, Decode] = {}
-        self._topics: dict[str, str] = {}
-        with self._open() as reader:
-            self._stored = {connection.topic: connection.msgtype for connection in reader.connections}
-            self.start, self.duration = reader.start_time, to_seconds(reader.duration)
+        self.rig, self._path, self.health = rig, path, Health()
+        self._files = BagFiles(path, self.health)
+        self._topics: dict[str, str] = {}  # by sensor
+        self._decoders: dict[str, Decode] = {
+            "/tf": lambda message, _: [*decode_transforms(message, static=False)],
+            "/tf_static": lambda message, _: [*decode_transforms(message, static=True)],
+        }
+        for topic in self._matching("robot_speaking", ["std_msgs/msg/Bool"]):
+            self._decoders[topic] = lambda message, arrival: [RobotSpeaking(arrival, bool(message.data))]
         for array in rig.arrays.values():
-            self._topics[array.name] = self._use(
-                array.topic, decoding.AUDIO_TYPE, partial(decoding.decode_audio, array.name)
-            )
+            self._add_array(array)
         for camera in rig.cameras.values():
-            self._topics[camera.name] = self._use(
-                camera.topic, "sensor_msgs/msg/Image", partial(decoding.decode_image, camera.name)
-            )
-            if camera.intrinsics is None:
-                self._use(
-                    camera.info_topic, "sensor_msgs/msg/CameraInfo", partial(decoding.decode_camera_info, camera.name)
-                )
+            self._add_camera(camera)
+        self._shift = self._recorder_lag()
+        self.start, self.duration = self._files.start + self._shift, self._files.duration
 
     def origin(self, sensor: str) -> str:
         return f"{self._path}: {self._topics[sensor]}"
 
     def events(self) -> Iterator[Timed]:
-        robot = [topic for topic in self._matching("robot_speaking") if self._stored[topic] == "std_msgs/msg/Bool"]
-        wanted = {*self._decoders, *robot, "/tf", "/tf_static"}
-        with self._open() as reader:
-            for connection, arrival, data in reader.messages(
-                [one for one in reader.connections if one.topic in wanted]
-            ):
-                topic, message = connection.topic, reader.deserialize(data, connection.msgtype)
-                try:
-                    events = self._decode(topic, message, arrival)
-                except InputError as error:
-                    raise InputError(f"{self._path}: {topic}: {error}") from error
-                yield from ((arrival, event) for event in events)
+        """A message that cannot be decoded is counted and left out."""
+        for topic, arrival, message in self._files.messages(self._decoders):
+            try:
+                events = self._decoders[topic](message, arrival + self._shift)
+            except InputError as error:
+                self.health.fault(f"refused on {topic}", f"{topic}: {error}")
+                continue
+            yield from ((arrival + self._shift, event) for event in events)
 
-    def _decode(self, topic: str, message: Any, arrival: int) -> list[Event]:
-        if topic in self._decoders:
-            return [self._decoders[topic](message)]
-        if topic in ("/tf", "/tf_static"):
-            return [*decoding.decode_transforms(message, static=topic == "/tf_static")]
-        return [RobotSpeaking(arrival, bool(message.data))]
+    def _recorder_lag(self) -> int:
+        """The recorder's clock may not be the sensors', as when they run on simulated time."""
+        sensor = self.rig.sensors[0]
+        for _, arrival, message in self._files.messages([self._topics[sensor.name]]):
+            if hasattr(message, "header") and (stamp := nanoseconds(message.header.stamp)):
+                lag = stamp - to_stamp(sensor.latency) - arrival
+                return lag if abs(lag) > SECOND else 0
+            break
+        return 0
 
-    def _matching(self, topic: str) -> list[str]:
+    def _add_array(self, array: MicrophoneArray) -> None:
+        topic = self._topics[array.name] = self._find(array.topic, AUDIO_TYPES)
+        kind, decoder = self._files.topics[topic], AudioDecoder(array)
+        if kind in RAW_TYPES:  # audio_info comes only every few seconds, so it is read ahead
+            for _, _, info in self._files.messages(self._matching(array.info_topic, [INFO_TYPE])):
+                decoder.raw.note_info(info)
+                break
+        self._decoders[topic] = lambda message, arrival: [decoder.decode(kind, message, arrival)]
+
+    def _add_camera(self, camera: Camera) -> None:
+        only_compressed = not self._matching(camera.topic) and self._matching(f"{camera.topic}/compressed")
+        topic = self._topics[camera.name] = self._find(
+            camera.topic + "/compressed" * bool(only_compressed), IMAGE_TYPES
+        )
+        self._decoders[topic] = lambda message, _: [decode_image(camera.name, message)]
+        if camera.intrinsics is None:
+            info_topic = self._find(camera.info_topic, ["sensor_msgs/msg/CameraInfo"])
+            self._decoders[info_topic] = lambda message, _: [decode_camera_info(camera.name, message)]
+
+    def _matching(self, topic: str, kinds: Collection[str] | None = None) -> list[str]:
         """A relative name may have been recorded under any namespace."""
-        if (rooted := "/" + topic.lstrip("/")) in self._stored:
+        stored = [name for name, kind in self._files.topics.items() if kinds is None or kind in kinds]
+        if (rooted := "/" + topic.lstrip("/")) in stored:
             return [rooted]
-        return [name for name in self._stored if not topic.startswith("/") and f"/{name}".endswith(rooted)]
+        return [name for name in stored if not topic.startswith("/") and f"/{name}".endswith(rooted)]
 
-    def _use(self, topic: str, kind: str, decode: Decode) -> str:
+    def _find(self, topic: str, kinds: Collection[str]) -> str:
         found = self._matching(topic)
         if len(found) != 1:
-            problem = "several topics are" if found else "no topic is"
-            choices = ", ".join(found or self._stored)
+            problem, choices = "several topics are" if found else "no topic is", ", ".join(found or self._files.topics)
             raise InputError(f"{self._path}: {problem} named {topic}; set 'topic' in the rig to one of {choices}")
-        if self._stored[found[0]] != kind:
-            raise InputError(f"{self._path}: {found[0]} holds {self._stored[found[0]]}, not {kind}")
-        self._decoders[found[0]] = decode
+        if (kind := self._files.topics[found[0]]) not in kinds:
+            raise InputError(f"{self._path}: {found[0]} holds {kind}, not {' or '.join(kinds)}")
         return found[0]
-
-    @contextmanager
-    def _open(self) -> Iterator[AnyReader]:
-        try:
-            with AnyReader([self._path], default_typestore=TYPES) as reader:
-                yield reader
-        except InputError:
-            raise
-        except Exception as error:  # each storage format and codec fails with errors of its own
-            raise InputError(f"{self._path}: not readable as a bag: {error or type(error).__name__}") from error

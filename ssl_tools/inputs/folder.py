@@ -11,6 +11,7 @@ import numpy as np
 
 from ssl_core.errors import InputError
 from ssl_core.frames import Transform
+from ssl_core.health import Health
 from ssl_core.rig import Rig, Sensor
 from ssl_core.units import to_stamp
 from ssl_tools.inputs.media import AudioFile, VideoFile
@@ -37,7 +38,7 @@ class Folder:
                 raise InputError(
                     f"{self.origin(camera.name)}: a video file has no camera_info; put the intrinsics in the rig"
                 )
-        self.rig = rig
+        self.rig, self.health = rig, Health()
         self.duration = max(file.end for file in self._files.values())
         self._poses = _read_poses((path if path.is_dir() else path.parent) / "poses.csv", rig)
 

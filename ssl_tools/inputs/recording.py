@@ -9,6 +9,7 @@ from typing import Protocol
 from ssl_core.errors import InputError
 from ssl_core.events import AudioChunk, Event, Picture
 from ssl_core.frames import FrameTree, Transform
+from ssl_core.health import Health
 from ssl_core.pose import Pose
 from ssl_core.rig import Rig
 
@@ -19,6 +20,7 @@ class Recording(Protocol):
     rig: Rig  # with only the sensors that are played
     start: int  # the stamp of t = 0
     duration: float  # s
+    health: Health  # what could not be read
 
     def events(self) -> Iterator[Timed]:
         """Streams the input in order."""

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from pathlib import Path
 
 from rclpy.node import Node
@@ -11,9 +10,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from ssl_core.errors import InputError
 from ssl_core.units import SECOND, to_seconds
-from ssl_ros.decoding import AUDIO_TYPE
+from ssl_ros.audio import AUDIO_TYPE
 from ssl_ros.parameters import declare
 from ssl_ros.spinning import spin
+from ssl_ros.subscription import message_class
 from ssl_tools.encoding import encode
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Recording, Request
@@ -63,12 +63,9 @@ class Player:
         return self._node.get_clock().now().nanoseconds
 
     def _advertise(self, topic: str, kind: str) -> Publisher:
-        package, _, name = kind.split("/")
         durability = DurabilityPolicy.TRANSIENT_LOCAL if topic == "/tf_static" else DurabilityPolicy.VOLATILE
-        qos = QoSProfile(depth=2 if name == "Image" else 200, durability=durability)
-        self._publishers[topic] = self._node.create_publisher(
-            getattr(import_module(f"{package}.msg"), name), topic, qos
-        )
+        qos = QoSProfile(depth=2 if kind.endswith("Image") else 200, durability=durability)
+        self._publishers[topic] = self._node.create_publisher(message_class(kind), topic, qos)
         return self._publishers[topic]
 
 

@@ -167,3 +167,13 @@ def test_jitter_is_smoothed_and_a_gap_is_noticed():
     assert np.diff(stamps[:30]) == pytest.approx(0.064, abs=5e-4)
     assert next(stamp for stamp in stamps if stamp > 7.1) == pytest.approx(9.045, abs=0.006)
     assert health.counts["gaps"] == 1
+
+
+def test_one_lost_chunk_is_noticed_and_latency_is_taken_off():
+    health = Health()
+    listener, stamps = make_listener(health=health, latency=0.25), []
+    for n in [*range(50), *range(51, 100)]:
+        stamps += [block.stamp for block in hear(listener, np.zeros((512, 4)), start=to_stamp(5 + 0.032 * n))]
+    assert stamps[0] == to_stamp(4.79)
+    assert "+0.032 s" in health.faults["gaps"] and health.counts["gaps"] == 1
+    assert "every sample is zero" in health.faults["digital silence"]

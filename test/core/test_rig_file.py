@@ -58,3 +58,24 @@ def test_intrinsics_come_from_a_calibration_file_beside_the_rig(tmp_path):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("config/rigs/*.yaml")), ids=lambda path: path.name)
 def test_the_example_rigs_load(path):
     assert len(load_rig(path).sensors) == 2
+
+
+@pytest.mark.parametrize(
+    ("model", "channels", "stream", "first"),
+    [
+        ("respeaker_usb", range(1, 5), 6, [-0.032, 0, 0]),
+        ("respeaker_4mic_hat", range(4), 4, [-0.0405, 0, 0]),
+        ("respeaker_6mic_hat", range(6), 8, [-0.0232, 0.0401, 0]),
+        ("respeaker_xvf3800", range(2, 6), 6, [0.033, -0.033, 0]),
+        ("matrix_voice", range(8), 8, [0, 0, 0]),
+        ("minidsp_uma8", range(7), 8, [0, 0, 0]),
+        ("minidsp_uma16", range(16), 16, [0.021, -0.063, 0]),
+        ("playstation_eye", range(4), 4, [0, -0.03, 0]),
+        ("pepper", range(4), 4, [-0.0267, 0.0343, 0]),
+    ],
+)
+def test_arrays_by_name(tmp_path, model, channels, stream, first):
+    (tmp_path / "rig.yaml").write_text(f"frame: odom\narrays: {{ears: {{model: {model}}}}}")
+    array = load_rig(tmp_path / "rig.yaml").arrays["ears"]
+    assert (array.channels, array.channel_count) == (tuple(channels), stream)
+    assert array.microphones[0] == pytest.approx(first)

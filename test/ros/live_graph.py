@@ -10,8 +10,6 @@ import rclpy
 from ament_index_python import get_package_prefix
 from rclpy.executors import SingleThreadedExecutor
 
-from ssl_ros.graph import node_environment
-
 NUMBERS = count()
 
 
@@ -31,21 +29,25 @@ class LiveGraph:
 
     def __exit__(self, *_):
         for process in self._processes:
-            process.kill()
-            process.wait()
+            process.terminate()
+        for process in self._processes:
+            try:
+                process.wait(5)
+            except subprocess.TimeoutExpired:
+                process.kill()
         self._executor.shutdown()
         self.node.destroy_node()
         self._context.shutdown()
 
-    def start(self, executable, **parameters):
+    def start(self, executable, prefix=(), environment=None, **parameters):
         """Runs an installed executable, as `ros2 run` would. Its output goes to `process.log`."""
-        command = [Path(get_package_prefix("ssl_tracking"), "lib/ssl_tracking", executable)]
+        command = [*prefix, Path(get_package_prefix("ssl_tracking"), "lib/ssl_tracking", executable)]
         command += ["--ros-args", "-r", f"__ns:={self.namespace}"]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
         log = self.folder / f"{executable}_{len(self._processes)}.log"
         with log.open("w") as file:
-            process = subprocess.Popen(command, stdout=file, stderr=file, env=os.environ | node_environment())
+            process = subprocess.Popen(command, stdout=file, stderr=file, env=os.environ | (environment or {}))
         process.log = log
         self._processes.append(process)
         return process
@@ -61,6 +63,10 @@ class LiveGraph:
         while not condition():
             assert time.monotonic() < deadline, [process.log.read_text() for process in self._processes]
             self._executor.spin_once(timeout_sec=0.02)
+
+    def wait(self, seconds):
+        end = time.monotonic() + seconds
+        self.wait_until(lambda: time.monotonic() > end)
 
     def call(self, kind, service, request):
         client = self.node.create_client(kind, service)

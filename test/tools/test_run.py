@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from helpers import RING, ROOT, simulate, small_humanoid, ssl_track, track
 
-from ssl_tools.encoding import AUDIO_FIELDS
+from ssl_tools.message_types import OWN
 from ssl_tools.simulator.scene_file import open_scene
 
 
@@ -127,4 +127,4 @@ def test_a_bag_without_the_rigs_topic_lists_what_it_has(humanoid, copy, tmp_path
 
 def test_bags_are_written_with_the_fields_of_audio_msg():
     lines = (line.split("#")[0].strip() for line in (ROOT / "msg/Audio.msg").read_text().splitlines())
-    assert [line for line in lines if line] == AUDIO_FIELDS.splitlines()
+    assert [line for line in lines if line] == OWN["ssl_tracking/msg/Audio"].splitlines()

@@ -1,0 +1,38 @@
+"""Finds microphones that are dead or hiss, by how their spectrum differs from the others'."""
+
+import numpy as np
+
+from ssl_core.tdoa import COMPACT_APERTURE, aperture
+from ssl_core.units import Array
+
+BANDS = 6
+MEMORY = 15  # blocks
+SETTLING = 3  # blocks
+LIMIT_DB = 15.0  # beyond what a head's shadow does
+WIDE_LIMIT_DB = 30.0  # among wide-set microphones, one may be far nearer to the talker
+RECOVERED = 0.7  # of the limit
+
+
+class ChannelMonitor:
+    def __init__(self, microphones: Array) -> None:
+        self._limit = LIMIT_DB if aperture(microphones) <= COMPACT_APERTURE else WIDE_LIMIT_DB
+        self._power = np.zeros((BANDS, len(microphones)))
+        self._blocks = 0
+        self.faults: dict[int, str] = {}  # "dead" or "hissing", by microphone
+
+    def observe(self, spectra: Array) -> None:
+        """Takes one block (bins, frames, microphones)."""
+        self._blocks += 1
+        power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
+        bands = np.add.reduceat(power, np.arange(BANDS) * len(power) // BANDS)
+        self._power += (bands - self._power) / min(self._blocks, MEMORY)
+        if self._blocks < SETTLING:
+            return
+        levels = 10 * np.log10(self._power + 1e-30)
+        excess = levels - np.sort(levels, axis=1)[:, levels.shape[1] // 2, None]
+        faults = {}
+        for microphone, (lowest, highest) in enumerate(zip(np.median(excess, axis=0), excess.max(axis=0), strict=True)):
+            limit = self._limit * (RECOVERED if microphone in self.faults else 1)
+            if highest > limit or lowest < -limit:
+                faults[microphone] = "hissing" if highest > limit else "dead"
+        self.faults = faults

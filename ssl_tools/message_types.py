@@ -1,0 +1,39 @@
+"""Field lists for the messages that rosbags does not know. Bags from before ROS 2 Iron store none of their own."""
+
+from collections.abc import Collection
+
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
+
+HEADER = "std_msgs/Header header\n"
+# msg/ is not installed with the library; a test keeps the first equal to Audio.msg.
+OWN = {"ssl_tracking/msg/Audio": HEADER + "uint32 sample_rate\nuint16 channels\nstring encoding\nuint8[] data"}
+GSTREAMER = {
+    "audio_common_msgs/msg/AudioData": "uint8[] data",
+    "audio_common_msgs/msg/AudioDataStamped": HEADER + "AudioData audio",
+    "audio_common_msgs/msg/AudioInfo": (
+        "uint8 channels\nuint32 sample_rate\nstring sample_format\nuint32 bitrate\nstring coding_format"
+    ),
+}
+PORTAUDIO = {
+    "audio_common_msgs/msg/AudioData": "\n".join(
+        f"{kind}[] {kind}_data" for kind in ("float32", "int32", "int16", "int8", "uint8")
+    ),
+    "audio_common_msgs/msg/AudioInfo": "int32 format\nint32 channels\nint32 rate\nint32 chunk",
+    "audio_common_msgs/msg/Audio": "AudioData audio_data\nAudioInfo info",
+    "audio_common_msgs/msg/AudioStamped": HEADER + "Audio audio",
+}
+AUDIO_UTILS = {
+    "audio_utils_msgs/msg/AudioFrame": HEADER
+    + "string format\nuint32 channel_count\nuint32 sampling_frequency\nuint32 frame_sample_count\nuint8[] data"
+}
+NAOQI = {"naoqi_bridge_msgs/msg/AudioBuffer": HEADER + "uint16 frequency\nuint8[] channel_map\nint16[] data"}
+
+
+def typestore(present: Collection[str] = ()) -> Typestore:
+    """Two packages are named audio_common_msgs; the types `present` tell which one is meant."""
+    common = PORTAUDIO if "audio_common_msgs/msg/AudioStamped" in present else GSTREAMER
+    store = get_typestore(Stores.ROS2_JAZZY)
+    for name, fields in (OWN | common | AUDIO_UTILS | NAOQI).items():
+        store.register(get_types_from_msg(fields, name))
+    return store

@@ -1,0 +1,146 @@
+"""Node processes under faults. Time limits are read from stamps, and are those that users are promised."""
+
+import math
+import sys
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from helpers import LENS, ROOT, VGA
+from live_feed import TALKER, Feed, picture, write_rig
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import CameraInfo
+from std_msgs.msg import Float64
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+
+from ssl_core.events import Calibration
+from ssl_core.frames import Transform
+from ssl_core.rig_file import load_rig
+from ssl_core.units import SECOND
+from ssl_ros.decoding import nanoseconds, xyz
+from ssl_tools.encoding import encode
+from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
+
+
+class Robot:
+    """The three nodes on one talker."""
+
+    def __init__(self, graph):
+        self.graph, self.rig = graph, write_rig(graph.folder)
+        self.nodes = {name: graph.start(f"{name}_node", rig=self.rig) for name in ("audio", "vision", "fusion")}
+        self.tracks, self.feed = graph.record(TrackArray, "tracks"), Feed(graph, self.rig)
+        self.wait_for(speaking=True, seen=True)
+
+    def wait_for(self, **flags):
+        """The next message with one track that has these flags."""
+        self.tracks.clear()
+
+        def fits(message):
+            return len(message.tracks) == 1 and all(getattr(message.tracks[0], key) == flags[key] for key in flags)
+
+        self.graph.wait_until(lambda: self.tracks and fits(self.tracks[-1]))
+        return self.tracks[-1]
+
+
+def reported(diagnostics, node):
+    """The latest values on /diagnostics."""
+    statuses = [status for message in diagnostics for status in message.status if status.name.endswith(node)]
+    return {entry.key: entry.value for entry in statuses[-1].values} if statuses else {}
+
+
+def test_when_a_sensor_stops_the_other_carries_on_and_tracking_comes_back(graph):
+    robot = Robot(graph)
+    (before,) = robot.wait_for(seen=True).tracks
+    robot.feed.face = False
+    (blind,) = robot.wait_for(seen=False, speaking=True).tracks
+    assert blind.covariance[7] > before.covariance[7]
+    robot.feed.face, robot.feed.voice = True, False
+    robot.wait_for(seen=True, speaking=False)
+    robot.feed.face = False
+    (coasting,) = robot.wait_for(seen=False, speaking=False).tracks
+    graph.wait(2.5)
+    assert robot.tracks[-1].tracks == [] or robot.tracks[-1].tracks[0].covariance[7] > 4 * coasting.covariance[7]
+    robot.feed.face = robot.feed.voice = True
+    resumed = robot.feed.now()
+    back = robot.wait_for(seen=True, speaking=True)
+    assert nanoseconds(back.header.stamp) - resumed < 2 * SECOND
+    assert blind.id == coasting.id == before.id
+
+
+def test_each_node_can_be_killed_and_restarted(graph):
+    robot = Robot(graph)
+    for name, topic, kind, left in (
+        ("audio", "tdoa", TdoaArray, {"seen": True, "speaking": False}),
+        ("vision", "faces", FaceArray, {"seen": False, "speaking": True}),
+        ("fusion", "tracks", TrackArray, None),
+    ):
+        robot.nodes[name].kill()
+        robot.wait_for(**left) if left else graph.wait(0.5)
+        output = graph.record(kind, topic)
+        graph.start(f"{name}_node", rig=robot.rig)
+        graph.wait_until(output.__len__)
+        back = robot.wait_for(speaking=True, **{"seen": True} if left else {})
+        assert nanoseconds(back.header.stamp) - nanoseconds(output[0].header.stamp) < 2 * SECOND
+
+
+def test_a_loop_and_the_reset_service_start_afresh_and_the_example_turns_the_head(graph):
+    robot, diagnostics = Robot(graph), graph.record(DiagnosticArray, "/diagnostics")
+    graph.start(ROOT / "examples/turn_head.py", prefix=[sys.executable])
+    yaws = graph.record(Float64, "head/yaw")
+    robot.feed.shift = -60 * SECOND
+    again = robot.wait_for(id=2, seen=True)
+    assert nanoseconds(again.header.stamp) < robot.feed.now() - 59 * SECOND
+    assert graph.call(Trigger, "reset", Trigger.Request()).success
+    assert xyz(robot.wait_for(id=3, seen=True).tracks[0].position) == pytest.approx(TALKER, abs=0.3)
+    graph.wait_until(lambda: yaws and "d² per dimension" in reported(diagnostics, "fusion_node"))
+    assert yaws[-1].data == pytest.approx(math.atan2(TALKER[1], TALKER[0]), abs=0.1)
+    assert {"measurements per second", "delay in s", "gate rejections"} <= reported(diagnostics, "fusion_node").keys()
+
+
+def test_what_is_missing_is_named_and_the_node_recovers_by_itself(graph):
+    rig = write_rig(graph.folder, camera={})
+    node, faces = graph.start("vision_node", rig=rig), graph.record(FaceArray, "faces")
+    diagnostics = graph.record(DiagnosticArray, "/diagnostics")
+
+    def warns(text):
+        """Within five of its reports, which come once a second."""
+        diagnostics.clear()
+        graph.wait_until(lambda: text in node.log.read_text())
+        assert len(diagnostics) <= 5 and not faces
+
+    warns(f"{graph.namespace}/eye/image_raw: it has no publisher")
+    Feed(graph, rig)
+    warns("eye/camera_info")
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    info = graph.node.create_publisher(CameraInfo, "eye/camera_info", latched)
+    info.publish(encode(Calibration("eye", LENS), load_rig(rig)).data)
+    warns("from frame 'odom' to frame 'lens'")
+    mount = Transform("odom", "lens", None, (0, 0, 0), (-0.5, 0.5, -0.5, 0.5))
+    graph.node.create_publisher(TFMessage, "/tf_static", latched).publish(encode(mount, load_rig(rig)).data)
+    graph.wait_until(lambda: any(frame.faces for frame in faces))
+
+
+@pytest.mark.parametrize(("width", "height"), [(640, 480), (1280, 720)])
+def test_large_best_effort_frames_arrive(graph, width, height):
+    rig = write_rig(graph.folder, camera=VGA | {"width": width, "height": height})
+    graph.start("vision_node", rig=rig, **{"vision.scan_rate": 0})
+    faces, feed = graph.record(FaceArray, "faces"), Feed(graph, rig, 15, picture(width, height))
+    graph.wait_until(faces.__len__)
+    sent, got = feed.frames_sent, len(faces)
+    graph.wait_until(lambda: feed.frames_sent >= sent + 30)
+    assert len(faces) - got >= 25
+
+
+def test_frames_that_come_too_fast_are_dropped_and_counted_and_the_newest_is_used(graph):
+    rig = write_rig(graph.folder)
+    graph.start("vision_node", rig=rig, **{"vision.scan_rate": 8000})
+    faces, diagnostics = graph.record(FaceArray, "faces"), graph.record(DiagnosticArray, "/diagnostics")
+    noise = np.random.default_rng(0).integers(0, 255, (480, 640, 3), np.uint8)
+    feed = Feed(graph, rig, 60, noise)
+    graph.wait_until(
+        lambda: len(faces) >= 6 and int(reported(diagnostics, "vision_node").get("frames dropped", 0)) > 20
+    )
+    feed.face, last_sent, handled = False, feed.now(), len(faces)
+    graph.wait_until(lambda: last_sent - nanoseconds(faces[-1].header.stamp) < SECOND // 10)
+    assert len(faces) - handled <= 3
