@@ -73,6 +73,10 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--speech", type=Path, metavar="DIR", help="recorded speech, in place of synthetic voices")
     simulate.add_argument("--bag", action="store_true", help="also write a ROS 2 bag, as DIR/bag")
 
+    check = command("check", "check", "Is this rig wired and described correctly?")
+    check.add_argument("input", type=Path, metavar="INPUT", help="a short recording of someone who walks and talks")
+    check.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
+
     evaluate = command("eval", "evaluate", "Score tracks against truth.")
     evaluate.add_argument("tracks", type=Path, metavar="TRACKS.csv")
     evaluate.add_argument("truth", type=Path, metavar="TRUTH.csv")
