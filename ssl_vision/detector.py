@@ -1,5 +1,6 @@
 """What a face detector is."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -49,6 +50,7 @@ def search(detector: Detector, pixels: Array, window: Window, thorough: bool) ->
             box.size_sigma,
         )
         for box in detector.detect(patch, window.largest * scale, thorough)
+        if 1 <= box.u / scale < width and 1 <= box.v / scale < height and 0 < box.size < math.inf
     ]
 
 

@@ -21,6 +21,7 @@ from ssl_vision.scan import Scan
 from ssl_vision.window import Prediction, Window, predict_window
 from ssl_vision.yunet import YuNetDetector
 
+DITHER = 1.12
 STALE_TRACKS = 1.0  # s
 
 
@@ -88,7 +89,7 @@ class Watcher:
         predictions = self._predict(estimates, picture.stamp, pose, self._lens)
         tiles = self._scan.next_tiles(pixels, seconds, still)
         boxes: list[Box] = []
-        for window, thorough in [(prediction.window, True) for prediction in predictions] + tiles:
+        for window, thorough in [(self._dither(one.window), True) for one in predictions] + tiles:
             for box in search(self._detector, pixels, window, thorough):
                 if not any(map(box.overlaps, boxes)):
                     boxes.append(box)
@@ -97,6 +98,10 @@ class Watcher:
         self._health.count("faces", len(faces))
         frame = CameraFrame(self._camera.name, picture.stamp, pose, self._lens, tuple(faces))
         return Look(picture, frame, predictions, [tile for tile, _ in tiles])
+
+    def _dither(self, window: Window) -> Window:
+        """Detectors try only some sizes. Shifting them each frame lets the rounding average out."""
+        return replace(window, smallest=window.smallest * DITHER ** (0.618 * self._frame_count % 1 - 0.5))
 
     def _predict(self, estimates: Estimates, stamp: int, pose: Pose, lens: Intrinsics) -> list[Prediction]:
         age = to_seconds(stamp - estimates.stamp)

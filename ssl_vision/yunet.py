@@ -11,6 +11,7 @@ from ssl_core.units import Array
 from ssl_vision.detector import Box, colour
 
 LEAST_SCORE = 0.6
+LEAST_SIDE = 64  # px; on a narrower input the network gives NaN
 HAAR_PER_HEIGHT = 1.0  # unlike its width, a box's height hardly changes as the head turns
 
 
@@ -29,8 +30,10 @@ class YuNetDetector:
             raise InputError(f"{settings.model}: not a YuNet model that OpenCV {cv2.__version__} can run") from error
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
+        below, beside = (max(LEAST_SIDE - side, 0) for side in patch.shape[:2])
+        patch = cv2.copyMakeBorder(colour(patch), 0, below, 0, beside, cv2.BORDER_CONSTANT)
         self._network.setInputSize((patch.shape[1], patch.shape[0]))
-        found = self._network.detect(colour(patch))[1]
+        found = self._network.detect(patch)[1]
         rows = [] if found is None else found[:, :4].tolist()
         return [
             Box(left + width / 2, top + height / 2, HAAR_PER_HEIGHT * height, 0.11, 0.12)

@@ -18,6 +18,7 @@ from ssl_vision.background import Background
 from ssl_vision.detector import Box
 from ssl_vision.watcher import Watcher
 from ssl_vision.window import predict_window
+from ssl_vision.yunet import YuNetDetector
 
 NO_SCAN = {"vision.scan_rate": 0}
 
@@ -71,6 +72,13 @@ def test_a_face_is_found_in_its_window_and_only_there(detector, request):
     (face,) = look(make_watcher(settings), pixels, tracked([2, 0.4, 0.2])).frame.faces
     assert (face.u, face.v, face.size) == pytest.approx((220, 190, 42), abs=7)
     assert look(make_watcher(settings), pixels, tracked([2, -0.6, 0.2])).frame.faces == ()
+
+
+def test_yunet_finds_nothing_in_a_blank_sliver(shared):
+    model = shared / "models/face_detection_yunet_2023mar.onnx"
+    detector = YuNetDetector(load_settings(overrides={"vision.model": model}).vision)
+    for shape in [(200, 200), (24, 90), (90, 24), (24, 24)] * 5:
+        assert detector.detect(np.full(shape, 128, np.uint8), 40, thorough=True) == []
 
 
 def test_the_window_follows_the_track_and_the_head_to_the_frames_own_stamp():
