@@ -104,6 +104,7 @@ class Listener:
         found = self._finder.find(spectra[..., self._working], turning) if usable and not muted else []
         sources = tuple(source for source in map(self._screen, found) if source)
         self._health.count("blocks")
+        self._health.count("blocks while the robot spoke", muted)
         self._health.count("sources", len(sources))
         return AudioBlock(self._array.name, stamp, duration, pose, self._microphones, self._speed, sources)
 

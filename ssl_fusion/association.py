@@ -13,14 +13,14 @@ from ssl_fusion.track import SEEN_HOLD, Track
 from ssl_fusion.voice import Voice
 
 IN_GATE = 50.0  # log odds for a known track over a new one: inside a gate, the known one always wins
-ESTABLISHED_ODDS = 2.0
+ESTABLISHED_ODDS = 2.0  # these are log odds too
 TALKING_ODDS = 1.5
 STRENGTH_ODDS = 3.0
-PAUSE = to_stamp(0.35)
+PAUSE = to_stamp(0.35)  # after which only a clear, well-fitting source wakes a track
 CLEAR_STRENGTH = 0.2
-WAKING_GATE = 5.0
+WAKING_GATE = 5.0  # d²
 BIRTH_LEVEL = 0.1  # of the evidence that confirms a voice: a weaker source starts no track
-SHADOW = 0.5
+SHADOW = 0.5  # log odds
 
 
 def may_take(track: Track, observation: Voice | Sighting, settings: TrackSettings) -> bool:

@@ -18,10 +18,10 @@ SLACK = np.diag([0.07, 0.07, 0.04]) ** 2  # m and m/s by which two tracks of one
 SAME_PLACE = 9.0  # d² below which a young track is a duplicate
 SAME_PLACE_FOR_OLD = 3.0  # two established tracks may be people who pass each other
 YOUNG = 2 * SECOND
-SIZE_DOUBT = 1.5
-SAME_WANDERER = 6.0
+SIZE_DOUBT = 1.5  # factor by which a face's size may misstate its range
+SAME_WANDERER = 6.0  # d², for someone found again
 WANDER = 0.25  # m/s
-SAME_DELAYS = 6.0
+SAME_DELAYS = 6.0  # d², for a voice and a face
 
 
 def merge_duplicates(tracks: list[Track]) -> list[Track]:
@@ -52,7 +52,7 @@ def _unlikeness(older: Track, younger: Track, arrays: int) -> float:
         if one.sightings and other.id and one.status is not Status.CONFIRMED and not has_moved(one):
             return math.inf
     if younger.stamp - younger.born < YOUNG and (_hides(older, younger) or _hides(younger, older)):
-        return 0.9
+        return 0.9  # the same, though any pair that is nearer merges first
     for gone, found in ((older, younger), (younger, older)):
         newly_found = gone.seen_at < found.born and found.stamp - found.born < YOUNG
         if newly_found and gone.sightings and gone.misses >= LEAST_HITS and (idle := gone.idle(gone.stamp)) > 0.5:

@@ -28,3 +28,11 @@ def test_the_wheel_runs_outside_the_checkout_without_ros(humanoid, tmp_path):
     assert (live.returncode, "source a ROS 2 workspace" in live.stderr) == (2, True)
     data = [path.relative_to(source) for path in source.glob("ssl_*/**/*") if path.suffix in (".yaml", ".xml", ".html")]
     assert data and all((site / path).exists() for path in data)
+
+
+def test_a_missing_compiler_gets_one_clear_line(tmp_path):
+    shutil.copy(ROOT / "run", tmp_path)
+    shutil.copytree(ROOT / "env", tmp_path / "env")
+    run = subprocess.run([tmp_path / "run", "true"], env=os.environ | {"CXX": "absent"}, capture_output=True, text=True)
+    (line,) = run.stderr.splitlines()
+    assert (run.returncode, "no C++ compiler" in line) == (1, True)

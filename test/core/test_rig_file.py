@@ -30,6 +30,8 @@ def test_rigs_read_the_same_however_they_were_saved(tmp_path, encoding, newline)
         (RIG + "cameras: {eye: {width: 640}}", "cameras.eye: 'height' is missing"),
         (RIG + "cameras: {ears: {}}", "both named 'ears'"),
         (RIG.replace("14e-2", "64"), "not millimetres"),
+        (RIG.replace("[14e-2, 0, 0]", ", ".join(f"[{n}e-3, 1, 0]" for n in range(128))), "2 to 128 microphones"),
+        (RIG.replace("microphones: [[0, 0, 0], [14e-2, 0, 0]]", "model: respeaker"), "did you mean 'respeaker_usb'"),
         (RIG.replace("14e-2", "0"), "same position"),
         (RIG.replace("ears", "../ears"), "letters, digits"),
         (RIG + "\tposition: 1", "line 5"),

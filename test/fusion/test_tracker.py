@@ -186,3 +186,10 @@ def test_a_clock_that_jumps_back_resets_the_tracks():
     history = follow([*measurements(5, lambda t: [ANNA]), *measurements(1, lambda t: [BEN])])
     (track,) = history[-1].tracks
     assert (track.id, history[-1].stamp < to_stamp(1.1), track.position[1] < 0) == (2, True, True)
+
+
+def test_beyond_the_limit_no_track_starts_and_that_is_reported():
+    health, crowd = Health(), [[3, y, z] for y in np.linspace(-1.6, 1.6, 9) for z in np.linspace(-1, 1, 4)]
+    estimates = follow(measurements(0.1, faces=lambda t: crowd), make_tracker(health))[-1]
+    assert len(estimates.candidates) == 32
+    assert "tracks.limit" in health.faults["too many tracks"]

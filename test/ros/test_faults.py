@@ -9,6 +9,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from helpers import LENS, ROOT, VGA
 from live_feed import TALKER, Feed, picture, write_rig
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
@@ -19,6 +20,7 @@ from ssl_core.frames import Transform
 from ssl_core.rig_file import load_rig
 from ssl_core.units import SECOND
 from ssl_ros.decoding import nanoseconds, xyz
+from ssl_ros.messages import header, image_message, time_message
 from ssl_tools.encoding import encode
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 
@@ -26,9 +28,11 @@ from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 class Robot:
     """The three nodes on one talker."""
 
-    def __init__(self, graph):
+    def __init__(self, graph, **parameters):
         self.graph, self.rig = graph, write_rig(graph.folder)
-        self.nodes = {name: graph.start(f"{name}_node", rig=self.rig) for name in ("audio", "vision", "fusion")}
+        self.nodes = {
+            name: graph.start(f"{name}_node", rig=self.rig, **parameters) for name in ("audio", "vision", "fusion")
+        }
         self.tracks, self.feed = graph.record(TrackArray, "tracks"), Feed(graph, self.rig)
         self.wait_for(speaking=True, seen=True)
 
@@ -84,15 +88,29 @@ def test_each_node_can_be_killed_and_restarted(graph):
         assert nanoseconds(back.header.stamp) - nanoseconds(output[0].header.stamp) < 2 * SECOND
 
 
-def test_a_loop_and_the_reset_service_start_afresh_and_the_example_turns_the_head(graph):
-    robot, diagnostics = Robot(graph), graph.record(DiagnosticArray, "/diagnostics")
-    graph.start(ROOT / "examples/turn_head.py", prefix=[sys.executable])
-    yaws = graph.record(Float64, "head/yaw")
+@pytest.mark.parametrize("use_sim_time", [False, True])
+def test_one_stray_stamp_changes_nothing_and_a_loop_starts_afresh(graph, use_sim_time):
+    robot = Robot(graph, use_sim_time=use_sim_time)
+    clock = graph.node.create_publisher(Clock, "/clock", 1)
+    graph.node.create_timer(0.02, lambda: clock.publish(Clock(clock=time_message(robot.feed.now() + robot.feed.shift))))
+    for seconds in (-30, 10**6):
+        stray = header(robot.feed.now() + seconds * SECOND, "lens")
+        robot.feed.face = False  # or the next frame might take its place
+        robot.feed.camera.publish(image_message(picture(), stray))
+        graph.wait_until(lambda: ("behind" if seconds < 0 else "ahead") in robot.nodes["fusion"].log.read_text())  # noqa: B023
+        robot.feed.face = True
+        assert robot.wait_for(seen=True).tracks[0].id == 1
     robot.feed.shift = -60 * SECOND
     again = robot.wait_for(id=2, seen=True)
     assert nanoseconds(again.header.stamp) < robot.feed.now() - 59 * SECOND
+
+
+def test_the_reset_service_the_diagnostics_and_the_example_that_turns_a_head(graph):
+    robot, diagnostics = Robot(graph), graph.record(DiagnosticArray, "/diagnostics")
+    graph.start(ROOT / "examples/turn_head.py", prefix=[sys.executable])
+    yaws = graph.record(Float64, "head/yaw")
     assert graph.call(Trigger, "reset", Trigger.Request()).success
-    assert xyz(robot.wait_for(id=3, seen=True).tracks[0].position) == pytest.approx(TALKER, abs=0.3)
+    assert xyz(robot.wait_for(id=2, seen=True).tracks[0].position) == pytest.approx(TALKER, abs=0.3)
     graph.wait_until(lambda: yaws and "d² per dimension" in reported(diagnostics, "fusion_node"))
     assert yaws[-1].data == pytest.approx(math.atan2(TALKER[1], TALKER[0]), abs=0.1)
     assert {"measurements per second", "delay in s", "gate rejections"} <= reported(diagnostics, "fusion_node").keys()
