@@ -62,8 +62,6 @@ class Score:
 
 def read_truth(path: Path) -> Table:
     truth = read_table(path, TRUTH_COLUMNS)
-    if not len(truth["t"]):
-        raise InputError(f"{path}: no rows under the header")
     if len(set(zip(truth["t"], truth["id"], strict=True))) < len(truth["t"]):
         raise InputError(f"{path}: a person has two rows with the same t")
     return truth

@@ -23,6 +23,12 @@ def shared():
     return folder
 
 
+@pytest.fixture
+def yunet_model(shared):
+    pytest.importorskip("cv2", minversion="4.8")
+    return shared / "models/face_detection_yunet_2023mar.onnx"
+
+
 @pytest.fixture(scope="session")
 def humanoid(tmp_path_factory):
     """Eight seconds of a swinging head, two talkers, a fan and a poster, as a folder with a bag in it."""

@@ -5,11 +5,14 @@ from argparse import Namespace
 
 import numpy as np
 
+from ssl_core.errors import InputError
 from ssl_tools.scoring import read_truth, score
 from ssl_tools.tables import TRACK_COLUMNS, read_table
 
 
 def main(options: Namespace) -> None:
     tracks, truth = read_table(options.tracks, TRACK_COLUMNS), read_truth(options.truth)
+    if not len(truth["t"]):
+        raise InputError(f"{options.truth}: no rows under the header, so there is no instant to score")
     origin = options.azimuth_from and np.array(options.azimuth_from)
     print(json.dumps(score(tracks, truth, origin).figures(), indent=2))

@@ -34,7 +34,7 @@ def main(options: Namespace) -> None:
     with staged(options.out, owned=["report.html"]) as folder:
         write_tracks(run, recording, folder / "tracks.csv")
         tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS)
-        score = score_run(tracks, truth, recording) if truth else None
+        score = score_run(tracks, truth, recording) if truth and len(truth["t"]) else None
         summary: dict[str, Any] = {
             "input": str(options.input),
             "duration": recording.duration,

@@ -23,8 +23,8 @@ def test_aira_without_being_told_the_number_of_sources(shared, tmp_path):
 
 
 @pytest.mark.parametrize(("detector", "rmse", "coverage"), [("haar", 0.3, 0.55), ("yunet", 0.2, 0.7)])
-def test_av163_seq30_from_three_cameras(shared, tmp_path, detector, rmse, coverage):
-    model = shared / "models/face_detection_yunet_2023mar.onnx" if detector == "yunet" else ""
+def test_av163_seq30_from_three_cameras(shared, tmp_path, request, detector, rmse, coverage):
+    model = request.getfixturevalue("yunet_model") if detector == "yunet" else ""
     flags = "--set", f"vision.detector={detector}", "--set", f"vision.model={model}"
     score = track(shared / "recordings/av163-seq30", tmp_path, *flags)[0]["score"]
     assert score["rmse"] <= rmse and score["coverage"] >= coverage and score["false"] <= 0.2

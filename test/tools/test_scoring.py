@@ -47,6 +47,12 @@ def test_azimuth_ignores_range_and_wraps(evaluate):
     assert figures["rmse_deg"] == pytest.approx(2 * np.degrees(np.arctan(0.05)))
 
 
+def test_truth_without_rows_cannot_be_scored(tmp_path, capsys):
+    (tmp_path / "empty.csv").write_text(",".join(TRACK_COLUMNS))
+    assert ssl_track("eval", tmp_path / "empty.csv", tmp_path / "empty.csv") == 2
+    assert "empty.csv: no rows" in capsys.readouterr().err
+
+
 def test_no_tracks_is_a_score_not_an_error(evaluate):
     figures = evaluate([], [(0, 0, 0, 0, 1)])
     assert (figures["rmse"], figures["coverage"], figures["false"]) == (None, 0, 0)
@@ -77,7 +83,6 @@ def test_tables_read_the_same_however_they_were_saved(tmp_path, saved):
         (TRUTH.replace("speaking", "talks"), "line 1 needs one column 'speaking'"),
         (TRUTH.replace("0.2", "0.1"), "a person has two rows"),
         ("", "empty"),
-        (TRUTH.split()[0], "no rows"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_line(tmp_path, text, cause):

@@ -66,7 +66,7 @@ def test_a_track_out_of_view_has_no_window(position):
 def test_a_face_is_found_in_its_window_and_only_there(detector, request):
     settings = dict(NO_SCAN)
     if detector == "yunet":
-        model = request.getfixturevalue("shared") / "models/face_detection_yunet_2023mar.onnx"
+        model = request.getfixturevalue("yunet_model")
         settings |= {"vision.detector": "yunet", "vision.model": model}
     pixels = picture_with_face(220, 190, 42)
     (face,) = look(make_watcher(settings), pixels, tracked([2, 0.4, 0.2])).frame.faces
@@ -74,9 +74,8 @@ def test_a_face_is_found_in_its_window_and_only_there(detector, request):
     assert look(make_watcher(settings), pixels, tracked([2, -0.6, 0.2])).frame.faces == ()
 
 
-def test_yunet_finds_nothing_in_a_blank_sliver(shared):
-    model = shared / "models/face_detection_yunet_2023mar.onnx"
-    detector = YuNetDetector(load_settings(overrides={"vision.model": model}).vision)
+def test_yunet_finds_nothing_in_a_blank_sliver(yunet_model):
+    detector = YuNetDetector(load_settings(overrides={"vision.model": yunet_model}).vision)
     for shape in [(200, 200), (24, 90), (90, 24), (24, 24)] * 5:
         assert detector.detect(np.full(shape, 128, np.uint8), 40, thorough=True) == []
 
