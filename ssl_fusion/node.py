@@ -1,5 +1,6 @@
 """fusion_node: `tdoa` and `faces` in; `tracks`, `speaker/pose`, the `speaker` frame and markers out."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +22,7 @@ from ssl_ros.stage_node import StageNode
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 
 FAR_AHEAD = SECOND // 2
-CATCHING_UP = 0.5  # s
+CATCHING_UP = 0.7  # s
 LONGEST_PERIOD = SECOND * 7 // 100
 MARKER_PERIOD = SECOND // 10
 
@@ -34,7 +35,7 @@ class FusionNode(StageNode):
         self._latest: dict[str, Measurement] = {}
         self._clock_offset: int | None = None  # the sensors' time, less the node's
         self._published = self._drawn = 0
-        self._behind_since: float | None = None
+        self._least_behind, self._gained_at = math.inf, 0.0
         self._markers = Markers()
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._pose_out = self.create_publisher(PoseWithCovarianceStamped, "speaker/pose", 10)
@@ -60,13 +61,20 @@ class FusionNode(StageNode):
         self.note_delay(measurement.end)
         if measurement.end != self._tracker.newest:
             return
-        # Coasting may have run ahead, and stamps should not step back. A backlog soon catches up;
-        # input that stays behind was paused or has looped, and is followed.
-        ahead, now = self._published - measurement.end, time.monotonic()
-        self._behind_since = (self._behind_since or now) if ahead >= FAR_AHEAD else None
-        if self._behind_since is None or now - self._behind_since > CATCHING_UP:
+        ahead = self._published - measurement.end  # coasting may have run ahead, and stamps should not step back
+        if not self._is_backlog(ahead):
             self._clock_offset = measurement.end - self.get_clock().now().nanoseconds
             self._publish(self._published + 1 if 0 <= ahead < FAR_AHEAD else measurement.end)
+
+    def _is_backlog(self, behind: int) -> bool:
+        """A backlog keeps catching up. Input that stays as far behind was paused or has looped, and is followed."""
+        now = time.monotonic()
+        if behind < FAR_AHEAD:
+            self._least_behind = math.inf
+            return False
+        if behind < self._least_behind - LONGEST_PERIOD:
+            self._least_behind, self._gained_at = behind, now
+        return now - self._gained_at < CATCHING_UP
 
     def _reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._tracker.reset()

@@ -23,7 +23,7 @@ class Packet(NamedTuple):
 def encode(event: Event, rig: Rig, shift: int = 0) -> Packet:
     """`shift` nanoseconds are added to every stamp."""
     if isinstance(event, AudioChunk):
-        topic, data = rig.arrays[event.sensor].topic, event.samples.astype("<f4").view(np.uint8).ravel()
+        topic, data = rig.arrays[event.sensor].topic, event.samples.astype("<f4").ravel().view(np.uint8)
         message = _make(
             AUDIO_TYPE, _header(event.stamp + shift, ""), event.sample_rate, event.samples.shape[1], "F32LE", data
         )
