@@ -22,7 +22,7 @@ from ssl_ros.stage_node import StageNode
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 
 FAR_AHEAD = SECOND // 2
-CATCHING_UP = 0.7  # s
+CATCHING_UP = SECOND * 7 // 10
 LONGEST_PERIOD = SECOND * 7 // 100
 MARKER_PERIOD = SECOND // 10
 
@@ -35,7 +35,7 @@ class FusionNode(StageNode):
         self._latest: dict[str, Measurement] = {}
         self._clock_offset: int | None = None  # the sensors' time, less the node's
         self._published = self._drawn = 0
-        self._least_behind, self._gained_at = math.inf, 0.0
+        self._least_lag, self._gained_at = math.inf, 0
         self._markers = Markers()
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._pose_out = self.create_publisher(PoseWithCovarianceStamped, "speaker/pose", 10)
@@ -62,18 +62,18 @@ class FusionNode(StageNode):
         if measurement.end != self._tracker.newest:
             return
         ahead = self._published - measurement.end  # coasting may have run ahead, and stamps should not step back
-        if not self._is_backlog(ahead):
+        if not self._is_backlog(measurement.end):
             self._clock_offset = measurement.end - self.get_clock().now().nanoseconds
             self._publish(self._published + 1 if 0 <= ahead < FAR_AHEAD else measurement.end)
 
-    def _is_backlog(self, behind: int) -> bool:
-        """A backlog keeps catching up. Input that stays as far behind was paused or has looped, and is followed."""
-        now = time.monotonic()
-        if behind < FAR_AHEAD:
-            self._least_behind = math.inf
+    def _is_backlog(self, captured: int) -> bool:
+        """A backlog comes faster than real time. Old input at its usual pace was paused or has looped."""
+        now = time.monotonic_ns()
+        if self._published - captured < FAR_AHEAD:
+            self._least_lag = math.inf
             return False
-        if behind < self._least_behind - LONGEST_PERIOD:
-            self._least_behind, self._gained_at = behind, now
+        if now - captured < self._least_lag - LONGEST_PERIOD:
+            self._least_lag, self._gained_at = now - captured, now
         return now - self._gained_at < CATCHING_UP
 
     def _reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
