@@ -45,8 +45,7 @@ def _unlikeness(older: Track, younger: Track, arrays: int) -> float:
         return math.inf
     for one, other in ((older, younger), (younger, older)):
         if one.sightings and not other.sightings:
-            # Echoes at a few of the arrays can cross on a poster by chance.
-            doubtful = not one.id and 2 * len(other.voices) <= arrays
+            doubtful = arrays > 1 and not one.id and not _placed_alike(other, one, arrays)
             return math.inf if doubtful else _voice_from_face(other, one) / SAME_DELAYS
         # A still face beside someone's path is more likely a poster than that person.
         if one.sightings and other.id and one.status is not Status.CONFIRMED and not has_moved(one):
@@ -63,6 +62,15 @@ def _unlikeness(older: Track, younger: Track, arrays: int) -> float:
     limit = SAME_PLACE_FOR_OLD if established else SAME_PLACE
     apart = _apart(older, younger, limit, SLACK)
     return (apart + _moving_apart(older, younger)) / limit if apart < limit else math.inf
+
+
+def _placed_alike(unseen: Track, face: Track, arrays: int) -> bool:
+    """Several arrays give a voice a position, and a still face must be there, or it may be a poster.
+
+    A few first bearings can cross anywhere, and one camera can put a poster anywhere along its ray.
+    """
+    settled = len(face.first_sightings) > 1 or unseen.hearings >= LEAST_HITS * arrays
+    return settled and 2 * len(unseen.voices) > arrays and _apart(unseen, face, SAME_PLACE, SLACK) < SAME_PLACE
 
 
 def _hides(one: Track, other: Track) -> bool:

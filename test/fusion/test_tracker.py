@@ -138,6 +138,17 @@ def test_a_poster_is_not_confirmed_even_when_a_talker_walks_past_it(foreground):
     assert history[-1].speaker.position == pytest.approx(walker(7)[0], abs=0.15)
 
 
+def test_several_arrays_do_not_tie_a_voice_to_a_poster_that_one_of_them_has_in_line():
+    random, poses = np.random.default_rng(0), [Pose(np.array([0, y, 0.0])) for y in (0, 3)]
+    stream = []
+    for t in np.arange(0, 3, STEP):
+        stream.append(seen(t, [1.6 * ANNA], random, foreground=0.0))
+        stream += [heard(t, [ANNA] * int(t > 1), random, TETRAHEDRON, poses[n], f"mics{n}") for n in (0, 1)]
+    (track,) = follow(stream)[-1].tracks
+    assert not track.seen
+    assert track.position == pytest.approx(ANNA, abs=0.15)
+
+
 def test_a_silent_face_is_confirmed_once_it_moves():
     history = follow(measurements(6, faces=lambda t: [ANNA - [0, 0.3 * max(t - 3, 0), 0]]))
     assert not after(history, 3)[0].tracks
