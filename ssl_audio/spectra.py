@@ -30,7 +30,7 @@ class Framer:
             raise InputError(f"at {sample_rate} Hz, too little is left from audio.low_frequency to high_frequency")
         self._window = np.hanning(2 * self.hop + 1)[:-1].astype(np.float32)
         self._frame_samples = self.hop * np.arange(self.frames)[:, None] + np.arange(2 * self.hop)
-        self._pending = np.empty((channels, 0), np.float32)
+        self._pending: Array = np.empty((channels, 0), np.float32)
         self._consumed = 0
 
     def restart(self) -> None:

@@ -48,7 +48,7 @@ class SteeredFinder:
 
     def find(self, spectra: Array, turning: bool) -> list[Source]:
         """From one block (bins, frames, microphones), strongest first."""
-        quiet = np.zeros(len(spectra), bool)
+        quiet: Array = np.zeros(len(spectra), bool)
         if self._settings.learn_noise:
             quiet = self._noise.learn(spectra)
             self._whitening.follow(self._noise.covariance)

@@ -69,7 +69,8 @@ def _syllable(rate: int, pitch: float, random: np.random.Generator) -> Array:
 
 def take_turns(speech: Iterator[Array], intervals: Array, length: int, rate: int) -> Array:
     """`length` samples with speech in the intervals (n, 2) and silence between."""
-    samples, spare = np.zeros(length), np.empty(0)
+    samples = np.zeros(length)
+    spare: Array = np.empty(0)
     for start, stop in np.minimum(intervals * rate, length).astype(int):
         count = stop - start
         while len(spare) < count:

@@ -45,7 +45,7 @@ class LiveGraph:
         command += ["--ros-args", "-r", f"__ns:={self.namespace}"]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
-        log = self.folder / f"{executable}_{len(self._processes)}.log"
+        log = self.folder / f"{Path(executable).name}_{len(self._processes)}.log"
         with log.open("w") as file:
             process = subprocess.Popen(command, stdout=file, stderr=file, env=os.environ | (environment or {}))
         process.log = log
