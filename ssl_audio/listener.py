@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ssl_audio.channels import ChannelMonitor
+from ssl_audio.finder import Finder, make_finder
+from ssl_audio.imaging.imager import LIVE
+from ssl_audio.imaging.survey import SoundMap, Survey
 from ssl_audio.noise import MEMORY
-from ssl_audio.pairwise import PairwiseFinder
-from ssl_audio.sample_clock import SampleClock
 from ssl_audio.spectra import Framer
-from ssl_audio.steered import SteeredFinder
-from ssl_core.errors import InputError
+from ssl_audio.stream import Stream
 from ssl_core.events import AudioChunk, RobotSpeaking
 from ssl_core.frames import FrameTree
 from ssl_core.health import Health
@@ -20,10 +20,10 @@ from ssl_core.pose import Pose
 from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import MicrophoneArray, Rig
 from ssl_core.settings import Settings
-from ssl_core.tdoa import COMPACT_APERTURE, aperture
-from ssl_core.units import Array, to_seconds, to_stamp
+from ssl_core.tdoa import aperture
+from ssl_core.units import Array, to_stamp
 
-SAMPLE_RATES = range(4000, 192_001)
+FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 SILENT_BLOCKS = 15
 TURN = 0.03  # rad
 FINEST_DELAY = 1e-6  # s
@@ -41,11 +41,13 @@ class Listener:
         self._robot_speech: deque[RobotSpeaking] = deque(maxlen=64)
         self._usual_rotation: Array | None = None
         self._steady_for = MEMORY  # s
-        self._silent_blocks = 0
+        self._stream = Stream(array, health, self._start)
+        self._heard: Array | None = None  # the last block's spectra
+        self._survey: Survey | None = None  # made when a map is first asked for
+        self._last_stamp = self._silent_blocks = 0
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
-        self._clock: SampleClock
-        self._finder: SteeredFinder | PairwiseFinder
+        self._finder: Finder
 
     def note_robot(self, change: RobotSpeaking) -> None:
         if not self._robot_speech or self._robot_speech[-1].speaking != change.speaking:
@@ -53,55 +55,45 @@ class Listener:
 
     def hear(self, chunk: AudioChunk) -> list[AudioBlock]:
         """The blocks that these samples complete. Raises InputError for audio that cannot be used."""
-        if chunk.samples.shape[1] <= max(self._array.channels):
-            raise InputError(
-                f"the audio has {chunk.samples.shape[1]} channel(s), but array '{self._array.name}' needs channels "
-                f"{list(self._array.channels)}, counted from 0; record all the raw channels, or correct the rig"
-            )
-        samples = chunk.samples[:, self._array.channels]
-        if not (usable := np.abs(samples) < 1e6).all():
-            self._health.fault("bad samples", "some samples are NaN or far beyond full scale, and were zeroed")
-            samples = np.where(usable, samples, 0)
-        stamp = chunk.stamp - to_stamp(self._array.latency)
-        if chunk.sample_rate != self._sample_rate:
-            self._start(chunk.sample_rate, stamp)
-        if jump := self._clock.advance(stamp, len(samples)):
-            self._health.fault("gaps", f"the audio's stamps jumped by {to_seconds(jump):+.3f} s")
-            self._framer.restart()
-            self._clock = SampleClock(chunk.sample_rate, stamp)
-            self._clock.advance(stamp, len(samples))
-            if jump < 0:  # the robot's speech was noted in the old time
-                self._robot_speech = deque([replace(one, stamp=stamp) for one in self._robot_speech][-1:], maxlen=64)
-
         blocks = []
-        for first, spectra in self._framer.push(samples):
-            stamp = self._clock.stamp(first + self._framer.length // 2)
-            self._waiting.put(stamp, (stamp, spectra))
+        for stamp, samples in self._stream.push(chunk):
+            if stamp < self._last_stamp:  # the clock has jumped back, and the robot's speech was noted in the old time
+                self._robot_speech = deque([replace(one, stamp=0) for one in self._robot_speech][-1:], maxlen=64)
+            self._last_stamp = stamp
+            self._waiting.put(stamp, (stamp, self._framer.spectra(samples)))
             blocks += [self._measure(*item, pose) for item, pose in self._waiting.take_ready()]
         return blocks
 
-    def _start(self, sample_rate: int, stamp: int) -> None:
-        if sample_rate not in SAMPLE_RATES:
-            raise InputError(f"a sample rate of {sample_rate} Hz is outside 4 to 192 kHz")
+    def sound_map(self) -> SoundMap | None:
+        """Of the last block, by `audio.method` if that is a beamformer and otherwise by delay-and-sum."""
+        if self._heard is None:
+            return None
+        if self._survey is None:
+            self._survey = Survey(self._microphones, self._speed, self._framer, self._settings, LIVE)
+        self._survey.clear()
+        self._survey.add(self._heard)
+        return self._survey.draw()
+
+    def _start(self, sample_rate: int) -> tuple[int, int]:
         microphones = self._array.microphones
-        self._framer = Framer(sample_rate, len(microphones), aperture(microphones) / self._speed, self._settings)
-        self._clock = SampleClock(sample_rate, stamp)
+        self._framer = Framer(sample_rate, FRAME_CROSSINGS * aperture(microphones) / self._speed, self._settings)
         self._monitor = ChannelMonitor(microphones)
         self._use(list(range(len(microphones))))
         self._waiting.clear()
         self._sample_rate = sample_rate
+        return self._framer.length, self._framer.step
 
     def _use(self, working: list[int]) -> None:
         self._working, self._microphones = working, self._array.microphones[working]
-        steered = self._settings.method == "steered" and aperture(self._microphones) <= COMPACT_APERTURE
-        kind = SteeredFinder if steered else PairwiseFinder
-        self._finder = kind(self._microphones, self._speed, self._framer, self._settings)
+        self._finder = make_finder(self._microphones, self._speed, self._framer, self._settings, self._health)
+        self._heard = self._survey = None
 
     def _measure(self, stamp: int, spectra: Array, pose: Pose) -> AudioBlock:
         duration = to_stamp(self._framer.length / self._sample_rate)
         muted = self._robot_spoke(stamp - duration // 2 - to_stamp(self._settings.robot_echo), stamp + duration // 2)
         usable, turning = self._check_channels(spectra), self._is_turning(pose)
-        found = self._finder.find(spectra[..., self._working], turning) if usable and not muted else []
+        self._heard = spectra if len(self._working) == spectra.shape[2] else spectra[..., self._working]
+        found = self._finder.find(self._heard, turning) if usable and not muted else []
         sources = tuple(source for source in map(self._screen, found) if source)
         self._health.count("blocks")
         self._health.count("blocks while the robot spoke", muted)

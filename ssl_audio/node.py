@@ -6,7 +6,6 @@ from std_msgs.msg import Bool
 
 from ssl_audio.listener import Listener
 from ssl_core.events import RobotSpeaking
-from ssl_core.units import to_stamp
 from ssl_ros.audio import AUDIO_TYPES, AudioDecoder
 from ssl_ros.audio.gstreamer import INFO_TYPE
 from ssl_ros.messages import tdoa_message
@@ -30,7 +29,7 @@ class AudioNode(StageNode):
 
     def _on_audio(self, message: Any) -> None:
         chunk = self._decoder.decode(type_name(message), message, self.get_clock().now().nanoseconds)
-        self._heard_until = chunk.end - to_stamp(self._array.latency)
+        self._heard_until = self._array.captured(chunk.end)
         for block in self._listener.hear(chunk):
             self._publisher.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)

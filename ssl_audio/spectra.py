@@ -1,6 +1,4 @@
-"""Cuts a stream of samples into blocks of short-time spectra."""
-
-from collections.abc import Iterator
+"""The short-time spectra of a block of samples."""
 
 import numpy as np
 from scipy import fft
@@ -13,35 +11,46 @@ FRAME = 0.032  # s
 
 
 class Framer:
-    """Hann frames that overlap by half. The blocks do not depend on how the stream is cut."""
+    """Hann frames that overlap by half.
 
-    def __init__(self, sample_rate: int, channels: int, longest_delay: float, settings: AudioSettings) -> None:
+    If `audio.frequency` is set, one more bin follows the band's: the samples mixed down by exactly that
+    frequency (Csóka 47), with the window as the low-pass filter.
+    """
+
+    def __init__(self, sample_rate: int, least_frame: float, settings: AudioSettings) -> None:
+        """`least_frame` is in seconds."""
         self.sample_rate = sample_rate
-        seconds = max(FRAME, 4 * longest_delay)  # two microphones' frames must hold mostly the same sound
-        self.hop = fft.next_fast_len(round(seconds * sample_rate / 2), real=True)
+        self.hop = fft.next_fast_len(round(max(FRAME, least_frame) * sample_rate / 2), real=True)
         self.frames = max(round(settings.block * sample_rate / self.hop), 1)
-        self.step = self.frames * self.hop  # samples from one block to the next
-        self.length = self.step + self.hop  # samples in a block
+        repeated = 0 if settings.method == "steered" else min(round(settings.overlap * self.frames), self.frames - 1)
+        self.step = (self.frames - repeated) * self.hop  # samples from one block to the next
+        self.length = (self.frames + 1) * self.hop  # samples in a block
         self.bin_width = sample_rate / (2 * self.hop)
         highest = min(settings.high_frequency, 0.475 * sample_rate)
         self.band = slice(int(np.ceil(settings.low_frequency / self.bin_width)), int(highest / self.bin_width) + 1)
         self.frequencies = np.arange(self.band.start, self.band.stop) * self.bin_width
         if len(self.frequencies) < 4:
             raise InputError(f"at {sample_rate} Hz, too little is left from audio.low_frequency to high_frequency")
+        if settings.frequency >= sample_rate / 2:
+            raise InputError(f"audio at {sample_rate} Hz holds no frequency of {settings.frequency:g} Hz")
         self._window = np.hanning(2 * self.hop + 1)[:-1].astype(np.float32)
+        self.power_scale = 1 / (self.hop * float(self._window @ self._window))  # from a bin's power to a mean square
+        self.chosen, self._mixer = slice(None), None  # the bins that a beamformer uses
+        if settings.frequency:
+            turns = np.exp(-2j * np.pi * settings.frequency / sample_rate * np.arange(2 * self.hop))
+            self.chosen, self._mixer = slice(-1, None), turns.astype(np.complex64)[:, None]
+            self.frequencies = np.append(self.frequencies, settings.frequency)
         self._frame_samples = self.hop * np.arange(self.frames)[:, None] + np.arange(2 * self.hop)
-        self._pending: Array = np.empty((channels, 0), np.float32)
-        self._consumed = 0
 
-    def restart(self) -> None:
-        """Forgets the samples that wait for a block to fill, and counts from 0 again."""
-        self._pending, self._consumed = self._pending[:, :0], 0
+    def spectra(self, block: Array) -> Array:
+        """From (`length` samples, channels) to (bins, frames, channels)."""
+        frames = block.T[:, self._frame_samples] * self._window
+        spectra = fft.rfft(frames)[..., self.band]
+        if self._mixer is not None:
+            spectra = np.concatenate([spectra, frames @ self._mixer], axis=2)
+        return np.ascontiguousarray(spectra.transpose(2, 1, 0), np.complex64)
 
-    def push(self, samples: Array) -> Iterator[tuple[int, Array]]:
-        """Takes (samples, channels). Yields each block's first sample and spectra (bins, frames, channels)."""
-        self._pending = np.concatenate([self._pending, samples.T], axis=1, dtype=np.float32)
-        while self._pending.shape[1] >= self.length:
-            spectra = fft.rfft(self._pending[:, self._frame_samples] * self._window)[..., self.band]
-            first = self._consumed
-            self._pending, self._consumed = self._pending[:, self.step :], first + self.step
-            yield first, np.ascontiguousarray(spectra.transpose(2, 1, 0))
+    def all_spectra(self, samples: Array) -> list[Array]:
+        """Of each whole block in (samples, channels)."""
+        starts = range(0, len(samples) - self.length + 1, self.step)
+        return [self.spectra(samples[start : start + self.length]) for start in starts]

@@ -57,6 +57,12 @@ def unit_vector(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
     return np.stack([level * np.cos(azimuth), level * np.sin(azimuth), np.sin(elevation)], axis=-1)
 
 
+def angles_deg(offsets: Array) -> tuple[Array, Array]:
+    """Azimuth and elevation of vectors (..., 3), in degrees."""
+    x, y, z = np.moveaxis(offsets, -1, 0)
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+
+
 def wrap_angle(angle: Array) -> Array:
     """Into [−π, π)."""
     return (angle + np.pi) % (2 * np.pi) - np.pi

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ssl_core.camera import OPTICAL_FROM_BODY, Intrinsics
+from ssl_core.errors import InputError
 from ssl_core.frames import FrameTree
 from ssl_core.pose import Pose
-from ssl_core.units import Array
+from ssl_core.units import Array, to_stamp
+from ssl_core.yaml_file import suggest
 
 BODY_IN_OPTICAL = Pose(rotation=OPTICAL_FROM_BODY)
 
@@ -39,6 +41,10 @@ class Sensor:
     mount: Pose  # in `parent`
     start: float = 0.0  # s, when its file begins in a recording folder
     latency: float = 0.0  # s by which its stamps are later than the capture
+
+    def captured(self, stamp: int) -> int:
+        """When what the driver stamped so really happened."""
+        return stamp - to_stamp(self.latency)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -82,6 +88,17 @@ class Rig:
     @property
     def sensors(self) -> list[Sensor]:
         return [*self.arrays.values(), *self.cameras.values()]
+
+    def sensor(self, name: str) -> Sensor:
+        return self.arrays.get(name) or self.cameras[name]
+
+    def main_array(self, name: str = "") -> MicrophoneArray:
+        """The array of that name, or without one the first of those with the most microphones."""
+        if not self.arrays:
+            raise InputError("the rig has no microphone array")
+        if name and name not in self.arrays:
+            raise InputError(f"the rig has no array '{name}'; {suggest(name, self.arrays)}")
+        return self.arrays[name] if name else max(self.arrays.values(), key=lambda array: len(array.microphones))
 
     def locate(self, sensor: Sensor, frames: FrameTree, stamp: int, image_frame: str = "") -> Pose:
         """A sensor's pose in the rig's frame at `stamp`."""

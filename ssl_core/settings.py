@@ -9,6 +9,7 @@ from ssl_core.setting import Setting, setting
 from ssl_core.yaml_file import Section, suggest
 
 PRESETS = {path.stem: path for path in (Path(__file__).parent / "presets").glob("*.yaml")}
+BEAMFORMERS = ("das", "music", "cs", "cs-reweighted", "cs-psf")
 
 
 @dataclass(frozen=True)
@@ -16,10 +17,12 @@ class AudioSettings:
     method: str = setting(
         "steered",
         "steered: several sources by steered response, after whitening. pairwise: the highest GCC-PHAT peak "
-        "of each pair, which arrays wider than 1 m always use.",
-        choices=("steered", "pairwise"),
+        "of each pair, which stands in for steered on arrays wider than 1 m. Or a beamformer: das, music, cs, "
+        "cs-reweighted or cs-psf.",
+        choices=("steered", "pairwise", *BEAMFORMERS),
     )
     block: float = setting(0.064, "Seconds of audio in each measurement.", low=0.016, high=0.5)
+    overlap: float = setting(0.0, "Share of a block that the next one repeats. Not for steered.", high=0.9)
     low_frequency: float = setting(300.0, "Lowest frequency used, in Hz.", low=20, high=48000)
     high_frequency: float = setting(7000.0, "Highest frequency used, in Hz.", low=100, high=48000)
     peak_threshold: float = setting(0.18, "A delay with a lower correlation peak is dropped.", high=1)
@@ -31,6 +34,10 @@ class AudioSettings:
     min_strength: float = setting(0.03, "A weaker source is not reported.", high=1)
     learn_noise: bool = setting(True, "Learn steady noise and ignore it. Turn off to track a machine.")
     robot_echo: float = setting(0.4, "Seconds that the room still rings after the robot has spoken.", high=10)
+    frequency: float = setting(0.0, "Beamformers: the one frequency to use, in Hz. 0: the whole band.", high=48000)
+    source_count: int = setting(0, "Beamformers: how many sources there are. 0: from the eigenvalue gap.", high=64)
+    focus: float = setting(0.0, "Beamformers: the range of the grid's points, in metres. 0: the far field.")
+    grid_points: int = setting(0, "Beamformers: the size of the grid. 0: to suit the array.", high=100_000)
 
 
 @dataclass(frozen=True)
@@ -67,15 +74,37 @@ class PeopleSettings:
 
 @dataclass(frozen=True)
 class FusionSettings:
-    motion: str = setting("walking", "The motion model.", choices=("walking", "random_walk"))
-    noise_x: float = setting(
-        0.4, "Process noise along x: m/s/√s for walking, m/√s for random_walk.", low=1e-4, high=100
+    method: str = setting(
+        "kalman",
+        "kalman: positions, from sounds and faces. m3k: directions of sounds alone, by the sphere settings.",
+        choices=("kalman", "m3k"),
     )
+    motion: str = setting(
+        "walking",
+        "The motion model: walking, random_walk, still, constant_velocity or constant_acceleration. mmae and imm "
+        "run the last three side by side.",
+        choices=("walking", "random_walk", "still", "constant_velocity", "constant_acceleration", "mmae", "imm"),
+    )
+    noise_x: float = setting(0.4, "Process noise along x, in m/s/√s; for random_walk in m/√s.", low=1e-4, high=100)
     noise_y: float = setting(0.4, "Process noise along y.", low=1e-4, high=100)
     noise_z: float = setting(0.1, "Process noise along z.", low=1e-4, high=100)
+    first_speed: float = setting(0.4, "Standard deviation of a new track's speed, in m/s.", low=0.01, high=100)
+    probability_floor: float = setting(1e-4, "Least probability of a model in mmae and imm.", low=1e-12, high=0.3)
+    model_time: float = setting(5.0, "Mean seconds that someone keeps to one model in imm.", low=0.1)
+    update: str = setting(
+        "iekf", "iekf: the iterated extended update. ukf: the unscented one.", choices=("iekf", "ukf")
+    )
     iterations: int = setting(5, "Most local iterations of an update. 1 is the plain EKF.", low=1, high=100)
     gate_probability: float = setting(0.99, "Share of true measurements that the gate lets through.", low=0.5, high=1)
     gate: float = setting(0.0, "A fixed gate γ on the squared Mahalanobis distance. 0: use gate_probability.")
+    sound_as: str = setting(
+        "delays",
+        "delays: the filter takes them raw. position: it takes their OSLS position, if the array can give one.",
+        choices=("delays", "position"),
+    )
+    azimuth_sigma_deg: float = setting(2.5, "Error in an OSLS position's azimuth.", low=0.01, high=45)
+    elevation_sigma_deg: float = setting(1.5, "Error in its elevation.", low=0.01, high=45)
+    range_sigma: float = setting(0.4, "Error in its range, in metres.", low=0.001, high=100)
     independent_pairs: bool = setting(False, "Treat the delays of all pairs as independent, as Gehrig does.")
     direction_sigma_deg: float = setting(
         2.0, "Error in a clear voice's direction that echoes add, in degrees.", high=45
@@ -86,6 +115,7 @@ class FusionSettings:
     favour_level: bool = setting(True, "Trust a sound less the more steeply it comes from above or below.")
     use_face_size: bool = setting(True, "Take range from the size of a face.")
     guard_range: bool = setting(True, "Keep bearings alone from shrinking the range's variance.")
+    consistency_window: int = setting(20, "Measurements that the consistency test remembers.", low=1, high=1000)
     late_window: float = setting(0.5, "Seconds by which a measurement may be late and still count in full.", high=5)
 
 
@@ -105,12 +135,33 @@ class TrackSettings:
 
 
 @dataclass(frozen=True)
+class SphereSettings:
+    active_strength: float = setting(0.4, "m3k: the typical strength of a real source.", high=1)
+    inactive_strength: float = setting(0.1, "m3k: the typical strength of a false one.", high=1)
+    strength_sigma: float = setting(0.1, "m3k: the standard deviation of both.", low=0.02, high=1)
+    candidate_sigma_deg: float = setting(8.6, "m3k: error in a source's direction.", low=0.1, high=45)
+    turn_noise: float = setting(0.1, "m3k: process noise, in rad/s/√s.", low=1e-4, high=100)
+    probation: float = setting(0.04, "m3k: seconds for which a new track must stay active.", high=10)
+    timeout: float = setting(2.0, "m3k: seconds of inactivity that end a track.", low=0.05)
+
+
+@dataclass(frozen=True)
+class VoiceSettings:
+    beamformer: str = setting(
+        "mvdr", "mvdr: adapts to what else is heard. das: plain delay-and-sum.", choices=("mvdr", "das")
+    )
+    array: str = setting("", "The array that listens. Empty: the first of those with the most microphones.")
+
+
+@dataclass(frozen=True)
 class Settings:
     audio: AudioSettings = field(default_factory=AudioSettings)
     vision: VisionSettings = field(default_factory=VisionSettings)
     people: PeopleSettings = field(default_factory=PeopleSettings)
     fusion: FusionSettings = field(default_factory=FusionSettings)
     tracks: TrackSettings = field(default_factory=TrackSettings)
+    sphere: SphereSettings = field(default_factory=SphereSettings)
+    voice: VoiceSettings = field(default_factory=VoiceSettings)
 
     def get(self, key: str) -> object:
         section, name = key.split(".")
@@ -135,6 +186,17 @@ def load_settings(preset: str = "default", overrides: Mapping[str, object] | Non
         section, name = key.split(".")
         changed = replace(getattr(settings, section), **{name: DECLARED[key].parse(key, value)})
         settings = replace(settings, **{section: changed})
-    if settings.audio.low_frequency >= settings.audio.high_frequency:
-        raise InputError("audio.low_frequency must be below audio.high_frequency")
+    _check_together(settings)
     return settings
+
+
+def _check_together(settings: Settings) -> None:
+    audio = settings.audio
+    if audio.low_frequency >= audio.high_frequency:
+        raise InputError("audio.low_frequency must be below audio.high_frequency")
+    if audio.frequency and audio.method not in BEAMFORMERS:
+        raise InputError(f"audio.frequency needs one of {', '.join(BEAMFORMERS)} as audio.method, not {audio.method}")
+    if 0 < audio.grid_points < 16 or 0 < audio.focus < 0.1:
+        raise InputError("audio.grid_points must be 0 or at least 16, and audio.focus 0 or at least 0.1")
+    if settings.sphere.inactive_strength >= settings.sphere.active_strength:
+        raise InputError("sphere.inactive_strength must be below sphere.active_strength")

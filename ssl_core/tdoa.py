@@ -1,5 +1,8 @@
 """The geometry of time differences of arrival."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from ssl_core.units import Array
@@ -39,16 +42,38 @@ def spanned_axes(microphones: Array) -> Array:
     return axes[spread > 0.05 * spread[0]]
 
 
-def complete_direction(spanned: Array, axes: Array) -> Array:
-    """The unit vector whose part in the span of `axes` is `spanned` (3,).
+def shape_of(microphones: Array) -> tuple[Array, bool]:
+    """An array's spanned axes, and whether it is compact. Remembered, because every block asks."""
+    return _shape(microphones.tobytes())
 
-    A flat or straight array cannot tell a source from its mirror image. The one chosen is in front of
-    the array (+x), or else above it, or else to its left; about a straight array it is also level.
+
+@lru_cache(maxsize=64)
+def _shape(microphone_bytes: bytes) -> tuple[Array, bool]:
+    microphones = np.frombuffer(microphone_bytes).reshape(-1, 3)
+    return spanned_axes(microphones), aperture(microphones) <= COMPACT_APERTURE
+
+
+def complete_direction(spanned: Array, axes: Array) -> Array:
+    """The unit vector whose part in the span of `axes` is `spanned` (3,), on the array's `unseen_side`."""
+    squared = float(spanned @ spanned)
+    if len(axes) == 3 or squared >= 1:
+        return spanned / math.sqrt(squared) if squared else axes[0]
+    return spanned + math.sqrt(1 - squared) * unseen_side(axes)
+
+
+def unseen_side(axes: Array) -> Array:
+    """A unit vector at right angles to a flat or straight array.
+
+    Such an array cannot tell a source from its mirror image. The one chosen is in front of the array (+x),
+    or else above it, or else to its left; about a straight array it is also level.
     """
-    length = np.linalg.norm(spanned)
-    if len(axes) == 3 or length >= 1:
-        return spanned / length
+    return _unseen_side(axes.tobytes())
+
+
+@lru_cache(maxsize=64)
+def _unseen_side(axes_bytes: bytes) -> Array:
+    axes = np.frombuffer(axes_bytes).reshape(-1, 3)
     unseen = np.eye(3) - axes.T @ axes
     order = (0, 2, 1) if len(axes) == 2 else (0, 1, 2)
     side = next(unseen[axis] for axis in order if unseen[axis, axis] > 0.3)
-    return spanned + np.sqrt(1 - length**2) * side / np.linalg.norm(side)
+    return side / np.linalg.norm(side)

@@ -8,11 +8,12 @@ from ssl_core.settings import TrackSettings
 from ssl_core.units import Array, to_stamp
 from ssl_fusion.iekf import Update
 from ssl_fusion.life import FOREGROUND
+from ssl_fusion.observation import Voice
 from ssl_fusion.sighting import Sighting
 from ssl_fusion.track import SEEN_HOLD, Track
-from ssl_fusion.voice import Voice
 
 IN_GATE = 50.0  # log odds for a known track over a new one: inside a gate, the known one always wins
+PER_DIMENSION = 2.0  # more of them, since a likelihood falls with every number measured
 ESTABLISHED_ODDS = 2.0  # these are log odds too
 TALKING_ODDS = 1.5
 STRENGTH_ODDS = 3.0
@@ -41,12 +42,14 @@ def may_take(track: Track, observation: Voice | Sighting, settings: TrackSetting
 
 def log_odds(track: Track, observation: Voice | Sighting, update: Update, settings: TrackSettings) -> float:
     """For the observation coming from this track, against its being new or false."""
-    odds = IN_GATE + update.log_likelihood + ESTABLISHED_ODDS * (track.status is not Status.TENTATIVE)
+    dimension = len(observation.value)
+    odds = IN_GATE + PER_DIMENSION * dimension + update.log_likelihood
+    odds += ESTABLISHED_ODDS * (track.status is not Status.TENTATIVE)
     if isinstance(observation, Sighting) or settings.confirm_at_once:
         return odds
     if track.stamp - (track.spoke_at if track.id else track.heard_at) < PAUSE:
         odds += TALKING_ODDS * min(track.evidence(track.stamp) / settings.voice_evidence, 1)
-    elif track.id and (observation.strength < CLEAR_STRENGTH or update.distance > WAKING_GATE):
+    elif track.id and (observation.strength < CLEAR_STRENGTH or update.distance > max(WAKING_GATE, dimension)):
         return 0.0  # stray echoes of another talker must not drag a silent person about
     return odds + STRENGTH_ODDS * observation.strength
 

@@ -13,11 +13,15 @@ from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
 from ssl_fusion import life
 from ssl_fusion.association import assign, is_new, log_odds, may_take, shadow
-from ssl_fusion.filter import Filter
+from ssl_fusion.bank import make_filter
+from ssl_fusion.delays import Delays
+from ssl_fusion.fix import Fix
 from ssl_fusion.merging import merge_duplicates
+from ssl_fusion.observation import Voice
+from ssl_fusion.osls import gives_positions
 from ssl_fusion.sighting import Sighting
+from ssl_fusion.stepper import Outcome, choose_speaker
 from ssl_fusion.track import NEVER, Track, fade
-from ssl_fusion.voice import Voice
 
 
 @dataclass(frozen=True)
@@ -30,26 +34,28 @@ class Crowd:
     din: float = 0.0  # the fading sum of every source's strength
 
 
-class Stepper:
+class KalmanStepper:
     """Applies measurements, in the order of their stamps, one sensor at a time."""
 
     def __init__(self, settings: Settings, room: Room | None) -> None:
         self._settings = settings
         self._rules = settings.tracks
-        self._filter = Filter(settings, room)
+        self._filter = make_filter(settings, room)
 
-    def step(self, crowd: Crowd, measurement: Measurement) -> tuple[Crowd, list[float | None]]:
-        """The next crowd, and for each observation its d² per dimension, or None if no track took it."""
+    def nobody(self, last_id: int) -> Crowd:
+        return Crowd(last_id=last_id)
+
+    def step(self, crowd: Crowd, measurement: Measurement) -> tuple[Crowd, Outcome]:
         stamp, tracks = measurement.stamp, self._predict(crowd, measurement.stamp)
         din = fade(crowd.din, stamp - crowd.stamp)
         observations: Sequence[Voice | Sighting]
         if isinstance(measurement, AudioBlock):
-            observations = [Voice(measurement, source, self._settings) for source in measurement.sources]
+            observations = self._voices(measurement)
             din += sum(source.strength for source in measurement.sources)
         else:
             observations = [Sighting(measurement, face, self._settings) for face in measurement.faces]
         if not observations and isinstance(measurement, AudioBlock):
-            return replace(crowd, stamp=stamp, tracks=tuple(tracks), din=din), []
+            return replace(crowd, stamp=stamp, tracks=tuple(tracks), din=din), Outcome(len(measurement.sources), [])
 
         fits, unexplained = self._associate(tracks, observations)
         last_key, last_id = crowd.last_key, crowd.last_id
@@ -65,7 +71,8 @@ class Stepper:
             if track.status is Status.CONFIRMED and not track.id:
                 last_id += 1
                 tracks[index] = replace(track, id=last_id)
-        return Crowd(stamp, tuple(tracks), last_key, last_id, self._speaker(tracks, crowd.speaker_id), din), fits
+        outcome = Outcome(len(observations), fits, last_key - crowd.last_key)
+        return Crowd(stamp, tuple(tracks), last_key, last_id, self._speaker(tracks, crowd.speaker_id), din), outcome
 
     def estimates(self, crowd: Crowd, stamp: int) -> Estimates:
         tracks = self._predict(crowd, stamp)
@@ -77,6 +84,11 @@ class Stepper:
             tuple(track.estimate(self._settings) for track in tracks if track not in published),
             speaker_id if any(track.id == speaker_id for track in published) else 0,
         )
+
+    def _voices(self, block: AudioBlock) -> list[Voice]:
+        if self._settings.fusion.sound_as == "position" and gives_positions(block.microphones):
+            return [fix for source in block.sources if (fix := Fix.of(block, source, self._settings))]
+        return [Delays(block, source, self._settings) for source in block.sources]
 
     def _predict(self, crowd: Crowd, stamp: int) -> list[Track]:
         seconds, tracks = to_seconds(stamp - crowd.stamp), []
@@ -90,8 +102,8 @@ class Stepper:
 
     def _associate(
         self, tracks: list[Track], observations: Sequence[Voice | Sighting]
-    ) -> tuple[list[float | None], list[Voice | Sighting]]:
-        """Updates `tracks` in place. Gives each observation's fit, and those that should start a track."""
+    ) -> tuple[list[tuple[float, int]], list[Voice | Sighting]]:
+        """Updates `tracks` in place. Gives each update's d² and dimension, and what should start a track."""
         updates, scores = {}, np.zeros((len(tracks), len(observations)))
         for (row, track), (column, observation) in product(enumerate(tracks), enumerate(observations)):
             if may_take(track, observation, self._rules) and (
@@ -99,25 +111,26 @@ class Stepper:
             ):
                 updates[row, column] = update
                 scores[row, column] = log_odds(track, observation, update, self._rules)
-        fits: list[float | None] = [None] * len(observations)
+        fits = {}
         for row, column in assign(shadow(scores) if any(isinstance(one, Voice) for one in observations) else scores):
             update, observation = updates[row, column], observations[column]
-            fits[column] = fit = update.distance / len(observation.value)
-            tracks[row] = tracks[row].after_fit(fit).after(observation, update.state)
+            fits[column] = update.distance, len(observation.value)
+            tracks[row] = (
+                tracks[row].after_fit(update.distance / len(observation.value)).after(observation, update.state)
+            )
 
         unexplained = [
             observation
-            for observation, fit, gates in zip(observations, fits, scores.T, strict=True)
-            if fit is None and is_new(observation, bool(gates.any()), tracks, self._rules)
+            for column, observation in enumerate(observations)
+            if column not in fits and is_new(observation, bool(scores[:, column].any()), tracks, self._rules)
         ]
-        return fits, unexplained
+        return list(fits.values()), unexplained
 
     def _speaker(self, tracks: list[Track], current: int) -> int:
-        """Whoever has the floor keeps it until they fall silent."""
-        talking = [track for track in tracks if track.id and track.is_speaking(self._rules.speaking_hold)]
-        if not talking or any(track.id == current for track in talking):
-            return current
-        return max(talking, key=lambda track: track.evidence(track.stamp)).id
+        hold = self._rules.speaking_hold
+        return choose_speaker(
+            {one.id: one.evidence(one.stamp) for one in tracks if one.id and one.is_speaking(hold)}, current
+        )
 
 
 def _note_frame(tracks: list[Track], frame: CameraFrame) -> list[Track]:

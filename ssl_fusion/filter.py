@@ -1,6 +1,5 @@
-"""Starts, predicts and updates one person's state, as the settings ask."""
+"""Starts, predicts and updates one person's state under one motion model, as the settings ask."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,12 +9,12 @@ from ssl_core.rig import Room
 from ssl_core.settings import Settings
 from ssl_core.units import Array
 from ssl_fusion.iekf import Update, iterated_update
-from ssl_fusion.motion import motion_model
+from ssl_fusion.motion import MotionModel
 from ssl_fusion.observation import Observation
 from ssl_fusion.range_guard import PolarChart, carry
 from ssl_fusion.state import POSITION, SIZE, State
+from ssl_fusion.ukf import unscented_update
 
-FIRST_SPEED_SIGMA = (0.4, 0.4, 0.05)  # m/s
 FACE_SCALE_SIGMA = 0.06  # between people; a box also varies from frame to frame, which its own variance holds
 HOPELESS = 4  # times the gate: iterating will not bring such a measurement inside it
 WALL_TOLERANCE = 0.3  # m
@@ -27,11 +26,13 @@ def chi_square_gate(dimension: int, probability: float) -> float:
 
 
 class Filter:
-    def __init__(self, settings: Settings, room: Room | None) -> None:
-        self._settings = settings.fusion
+    def __init__(self, settings: Settings, room: Room | None, motion: MotionModel) -> None:
+        self._settings = fusion = settings.fusion
         self._typical_range = settings.people.typical_range
-        self._motion = motion_model(settings.fusion)
+        self._motion = motion
         self._room = room and Room(room.low - WALL_TOLERANCE, room.high + WALL_TOLERANCE)
+        speed, climb = fusion.first_speed, fusion.first_speed * min(fusion.noise_z / fusion.noise_x, 1) / 2
+        self._first_covariance = np.diag(np.array([0, 0, 0, speed, speed, climb, FACE_SCALE_SIGMA]) ** 2)
 
     def gate(self, dimension: int) -> float:
         """γ of Gehrig 4.13."""
@@ -43,12 +44,12 @@ class Filter:
         if self._room:  # the first guess's range is only a guess
             nearer = observation.origin + np.linspace(1, 0.4, 7)[:, None] * (position - observation.origin)
             position = nearer[self._room.contains(nearer).argmax()]
-        mean = np.zeros(SIZE)
-        mean[POSITION] = position
-        covariance = np.diag(np.array([0, 0, 0, *FIRST_SPEED_SIGMA, FACE_SCALE_SIGMA]) ** 2)
-        covariance[POSITION, POSITION] = spread
-        update = self.update(State(mean, covariance), observation.origin, observation)
-        return update.state if update else None
+        guess = State(np.zeros(SIZE), self._first_covariance.copy())
+        guess.mean[POSITION], guess.covariance[POSITION, POSITION] = position, spread
+        # Sigma points of so vague a guess would lie all over the room.
+        hopeless = HOPELESS * self.gate(len(observation.value))
+        update = self.correct(guess, observation.origin, observation, hopeless, linearise=True)
+        return update.state if update and self.accepts(update, observation) else None
 
     def predict(self, state: State, seconds: float, viewpoint: Array, surprise: float = 0.0) -> State:
         """`viewpoint` is where the state was last measured from."""
@@ -59,13 +60,26 @@ class Filter:
 
     def update(self, state: State, viewpoint: Array, observation: Observation) -> Update | None:
         """None if the observation is outside the gate, or would put the person outside the room."""
-        gate = self.gate(len(observation.value))
+        update = self.correct(state, viewpoint, observation, HOPELESS * self.gate(len(observation.value)))
+        return update if update and self.accepts(update, observation) else None
+
+    def correct(
+        self, state: State, viewpoint: Array, observation: Observation, hopeless: float, linearise: bool = False
+    ) -> Update | None:
+        """The update without the gate; None beyond a d² of `hopeless`."""
         chart = PolarChart(viewpoint, state.position) if self._settings.guard_range else None
         model = chart.wrap(observation.expect) if chart else observation.expect
-        value, noise = observation.value, observation.noise
-        update = iterated_update(state, value, noise, model, self._settings.iterations, HOPELESS * gate)
-        if update is None or update.distance > gate:
+        if self._settings.update == "ukf" and not linearise:
+            update = unscented_update(state, observation.value, observation.noise, model)
+        else:
+            update = iterated_update(
+                state, observation.value, observation.noise, model, self._settings.iterations, hopeless
+            )
+        if update is None or not update.distance <= hopeless:
             return None
-        if chart:
-            update = replace(update, state=chart.unwrap(update.state))
-        return None if self._room and not self._room.contains(update.state.position) else update
+        return Update(chart.unwrap(update.state), update.distance, update.log_likelihood) if chart else update
+
+    def accepts(self, update: Update, observation: Observation) -> bool:
+        if update.distance > self.gate(len(observation.value)):
+            return False
+        return not self._room or bool(self._room.contains(update.state.position))

@@ -9,10 +9,10 @@ import numpy as np
 from ssl_core.estimates import Status
 from ssl_core.units import SECOND, Array
 from ssl_fusion.life import LEAST_HITS, has_moved
+from ssl_fusion.observation import Voice
 from ssl_fusion.range_guard import line_of_sight
 from ssl_fusion.state import VELOCITY
 from ssl_fusion.track import SEEN_HOLD, Track
-from ssl_fusion.voice import Voice
 
 SLACK = np.diag([0.07, 0.07, 0.04]) ** 2  # m and m/s by which two tracks of one person differ, however sure each is
 SAME_PLACE = 9.0  # d² below which a young track is a duplicate

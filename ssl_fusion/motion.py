@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from ssl_core.settings import FusionSettings
 from ssl_core.units import Array
 from ssl_fusion.state import SIZE, State
 
@@ -64,8 +63,3 @@ class RandomWalk:
         covariance = state.covariance.copy()
         covariance[_P, _P] += self._intensity * seconds
         return State(state.mean, covariance)
-
-
-def motion_model(settings: FusionSettings) -> MotionModel:
-    noise = np.array([settings.noise_x, settings.noise_y, settings.noise_z])
-    return Walking(noise) if settings.motion == "walking" else RandomWalk(noise)

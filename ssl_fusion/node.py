@@ -29,7 +29,7 @@ MARKER_PERIOD = SECOND // 10
 
 class FusionNode(StageNode):
     def __init__(self) -> None:
-        super().__init__("fusion_node", ("fusion", "tracks", "people"))
+        super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people"))
         self._speaker_frame = str(declare(self, "speaker_frame", "speaker", "Name of the speaker's tf frame."))
         self._tracker = Tracker(self.rig, self.settings, self.health)
         self._latest: dict[str, Measurement] = {}

@@ -12,7 +12,7 @@ import numpy as np
 
 from ssl_core.units import Array
 from ssl_fusion.iekf import Model
-from ssl_fusion.state import POSITION, SIZE, VELOCITY, State
+from ssl_fusion.state import POSITION, VELOCITY, State
 
 RANGE_SPREAD = 0.5  # standard deviation of the log of a range that nothing has measured
 _IDENTITY = np.eye(3)
@@ -37,7 +37,7 @@ class PolarChart:
         length, direction = line_of_sight(along * self._axis, self._axis + step)
         sideways = _IDENTITY - direction[:, None] * direction
         flat = _IDENTITY - self._axis[:, None] * self._axis
-        jacobian = np.eye(SIZE)
+        jacobian = np.eye(len(point))
         jacobian[POSITION, POSITION] = growth * (direction[:, None] * self._axis + sideways @ flat / length)
         cartesian = point.copy()
         cartesian[POSITION] = self._origin + self._range * growth * direction
@@ -78,7 +78,7 @@ def carry(before: State, after: State, origin: Array, typical_range: float) -> S
     old_range, old = line_of_sight(origin, before.position)
     new_range, new = line_of_sight(origin, after.position)
     halfway = line_of_sight(-old, new)[1]
-    turn = np.eye(SIZE)
+    turn = np.eye(len(after.mean))
     # Two reflections make the shortest rotation from the old line of sight to the new.
     rotation = (_IDENTITY - 2 * halfway[:, None] * halfway) @ (_IDENTITY - 2 * old[:, None] * old)
     turn[POSITION, POSITION] = new_range / old_range * rotation

@@ -7,14 +7,15 @@ import numpy as np
 from ssl_core.measurements import CameraFrame, Face
 from ssl_core.settings import Settings
 from ssl_core.units import Array
+from ssl_fusion.observation import Observation
 from ssl_fusion.range_guard import RANGE_SPREAD, line_of_sight
-from ssl_fusion.state import FACE_SCALE, POSITION, SIZE
+from ssl_fusion.state import FACE_SCALE, POSITION
 
 TRUNK_HEIGHT = 0.9  # m
 TRUNK_RADIUS = 0.3
 
 
-class Sighting:
+class Sighting(Observation):
     """y = (u, v, log size). The size is a · m / d (Gehrig 4.16), with m in pixels per radian."""
 
     def __init__(self, frame: CameraFrame, face: Face, settings: Settings) -> None:
@@ -38,7 +39,7 @@ class Sighting:
             return None
         pixel, pixel_jacobian = projected
         distance, direction = line_of_sight(self.origin, state[POSITION])
-        jacobian = np.zeros((3, SIZE))
+        jacobian = np.zeros((3, len(state)))
         jacobian[:2, POSITION] = pixel_jacobian @ pose.rotation.T
         jacobian[2, POSITION], jacobian[2, FACE_SCALE] = -direction / distance, 1
         expected = np.array([*pixel, math.log(self._size_at_one_metre / distance) + state[FACE_SCALE]])

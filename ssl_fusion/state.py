@@ -9,6 +9,7 @@ VELOCITY = slice(3, 6)
 MOTION = slice(0, 6)
 FACE_SCALE = 6  # log of the face's width over the typical one
 SIZE = 7
+ACCELERATION = slice(7, 10)  # follows, in the states of a filter that models it
 
 
 @dataclass(frozen=True, eq=False)

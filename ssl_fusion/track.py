@@ -10,10 +10,10 @@ import numpy as np
 from ssl_core.estimates import Estimate, Status
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, Array, to_seconds
+from ssl_fusion.observation import Voice
 from ssl_fusion.range_guard import line_of_sight, range_spread
 from ssl_fusion.sighting import Sighting
 from ssl_fusion.state import MOTION, POSITION, State
-from ssl_fusion.voice import Voice
 
 NEVER = -(10**6) * SECOND * 10**4
 VOICE_MEMORY = 0.7  # s over which voice evidence fades

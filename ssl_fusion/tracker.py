@@ -1,6 +1,7 @@
 """The fusion stage: measurements in any order in, tracks out."""
 
 from bisect import bisect_right
+from collections import defaultdict
 
 from ssl_core.estimates import Estimates
 from ssl_core.health import Health
@@ -8,7 +9,10 @@ from ssl_core.measurements import Measurement
 from ssl_core.rig import Rig
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, to_seconds, to_stamp
-from ssl_fusion.crowd import Crowd, Stepper
+from ssl_fusion.consistency import Consistency
+from ssl_fusion.crowd import KalmanStepper
+from ssl_fusion.sphere import SphereStepper
+from ssl_fusion.stepper import Outcome, Stepper
 
 LONGEST_LEAP = 2 * SECOND
 CONVINCING = SECOND // 4  # of data that all disagrees with the tracker's time
@@ -22,18 +26,21 @@ class Tracker:
     """
 
     def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
-        self._stepper = Stepper(settings, rig.room)
+        self._stepper: Stepper = (
+            SphereStepper(settings) if settings.fusion.method == "m3k" else KalmanStepper(settings, rig.room)
+        )
+        self._consistency: dict[str, Consistency] = defaultdict(lambda: Consistency(settings.fusion.consistency_window))
         self._window = to_stamp(settings.fusion.late_window)
         self._limit = settings.tracks.limit
         self._health = health
-        self._crowds = [Crowd()]  # before each measurement, and after the last
+        self._crowds = [self._stepper.nobody(0)]  # before each measurement, and after the last
         self.reset()
 
     def reset(self) -> None:
         """Forgets everyone. Ids are not used again."""
         self.newest = 0  # the last capture time taken in
         self._measurements: list[Measurement] = []
-        self._crowds = [Crowd(last_id=self._crowds[-1].last_id)]
+        self._crowds = [self._stepper.nobody(self._crowds[-1].last_id)]
         self._stray_since: int | None = None
 
     def add(self, measurement: Measurement) -> bool:
@@ -41,7 +48,7 @@ class Tracker:
         if not self._admit(measurement):
             return False
         place = bisect_right(self._measurements, _order(measurement), key=_order)
-        crowd, fits = self._stepper.step(self._crowds[place], measurement)
+        crowd, outcome = self._stepper.step(self._crowds[place], measurement)
         crowds = [crowd]
         for later in self._measurements[place:]:
             crowds.append(self._stepper.step(crowds[-1], later)[0])
@@ -50,21 +57,25 @@ class Tracker:
         self._crowds[place + 1 :] = crowds
         while self._crowds[-1].stamp - self._measurements[0].stamp > self._window:
             del self._measurements[0], self._crowds[0]
-        self._health.count("measurements")
-        self._health.count("observations", len(fits))
-        self._health.count("gate rejections", fits.count(None))
-        for fit in fits:
-            if fit is not None:
-                self._health.level("d² per dimension", fit)
-        if len(crowd.tracks) >= self._limit > 1 and None in fits:
-            self._health.fault(
-                "too many tracks", f"there are {self._limit} tracks, which is tracks.limit; no more start"
-            )
+        self._report(measurement.sensor, outcome, len(crowd.tracks))
         return True
 
     def estimates(self, stamp: int) -> Estimates:
         """The tracks predicted to `stamp`, or to the newest measurement if that is later."""
         return self._stepper.estimates(self._crowds[-1], max(stamp, self._crowds[-1].stamp))
+
+    def _report(self, sensor: str, outcome: Outcome, tracks: int) -> None:
+        rejected = outcome.observations - len(outcome.fits) - outcome.births
+        self._health.count("measurements")
+        self._health.count("observations", outcome.observations)
+        self._health.count("gate rejections", rejected)
+        for distance, dimension in outcome.fits:
+            self._health.level("d² per dimension", distance / dimension)
+            self._health.count(f"noise model of {sensor}: {self._consistency[sensor].add(distance, dimension).value}")
+        if tracks >= self._limit > 1 and rejected:
+            self._health.fault(
+                "too many tracks", f"there are {self._limit} tracks, which is tracks.limit; no more start"
+            )
 
     def _admit(self, measurement: Measurement) -> bool:
         lead = measurement.stamp - self._crowds[-1].stamp

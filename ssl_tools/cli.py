@@ -47,24 +47,29 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(module=module)
         return added
 
-    run = command("run", "run", "Track the people in a recording.")
-    run.add_argument("input", type=Path, metavar="INPUT", help="a recording folder, an audio file or a bag")
-    run.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="for tracks.csv, summary.json and report.html"
-    )
-    run.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
+    def on_a_recording(name: str, module: str, summary: str, results: str) -> argparse.ArgumentParser:
+        added = command(name, module, summary)
+        added.add_argument("input", type=Path, metavar="INPUT", help="a recording folder, an audio file or a bag")
+        added.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {results}")
+        added.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
+        hint = "change a setting; see docs/interfaces.md"
+        added.add_argument(
+            "--set", type=_assignment, action="append", default=[], metavar="SECTION.KEY=VALUE", help=hint
+        )
+        return added
+
+    run = on_a_recording("run", "run", "Track the people in a recording.", "tracks.csv, summary.json and report.html")
     run.add_argument("--preset", default="default", metavar="NAME", help="a named set of settings, such as gehrig2007")
-    run.add_argument(
-        "--set",
-        type=_assignment,
-        action="append",
-        default=[],
-        metavar="SECTION.KEY=VALUE",
-        help="change a setting; see docs/interfaces.md",
-    )
     run.add_argument("--only", choices=("audio", "video"), help="use one sense")
     run.add_argument("--ros", action="store_true", help="play in real time through the ROS nodes")
     run.add_argument("--no-report", action="store_true", help="leave report.html out")
+    run.add_argument("--voices", action="store_true", help="also write each track's voice, as voice-ID.wav")
+
+    draw = on_a_recording("map", "draw_map", "Draw where a recording's sound comes from.", "map.png and peaks.csv")
+    draw.add_argument("--method", required=True, metavar="NAME", help="das, music, cs, cs-reweighted or cs-psf")
+    draw.add_argument("--frequency", metavar="HZ", help="default: the whole band")
+    draw.add_argument("--sources", metavar="N", help="default: as many as stand out")
+    draw.add_argument("--array", default="", metavar="NAME", help="default: the one with the most microphones")
 
     simulate = command("simulate", "simulate", "Render a scene as a recording folder with truth.")
     simulate.add_argument("scene", metavar="SCENE", help="humanoid, seminar, office, or a YAML file")

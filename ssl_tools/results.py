@@ -8,7 +8,8 @@ from ssl_core.errors import InputError
 from ssl_core.estimates import Estimates
 from ssl_core.health import Health
 from ssl_core.units import to_seconds
-from ssl_tools.inputs.recording import Recording, first_poses
+from ssl_tools.inputs.placed import first_poses
+from ssl_tools.inputs.recording import Recording
 from ssl_tools.progress import progress
 from ssl_tools.scoring import Score, score
 from ssl_tools.tables import TRACK_COLUMNS, Table, table_writer, track_rows

@@ -13,7 +13,7 @@ from ssl_core.pose import Pose
 from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import Camera, Rig
 from ssl_core.settings import Settings
-from ssl_core.units import to_seconds, to_stamp
+from ssl_core.units import to_seconds
 from ssl_vision.background import Background
 from ssl_vision.detector import Box, Detector, search
 from ssl_vision.haar import HaarDetector
@@ -69,7 +69,7 @@ class Watcher:
                 f"the picture is {width}x{height}, but camera '{self._camera.name}' is calibrated for "
                 f"{self._lens.width}x{self._lens.height}"
             )
-        stamp = picture.stamp - to_stamp(self._camera.latency)
+        stamp = self._camera.captured(picture.stamp)
         self._waiting.put(stamp, replace(picture, stamp=stamp))
 
     def look(self, estimates: Estimates) -> Look | None:

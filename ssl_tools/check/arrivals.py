@@ -21,8 +21,8 @@ def measure_arrivals(samples: Array, sample_rate: int) -> Array:
     """(windows, microphones) in seconds about their mean, for the windows in which speech gave a clear answer."""
     count = samples.shape[1]
     settings = replace(AudioSettings(), block=WINDOW, peak_threshold=0.0, min_strength=0.0, delay_margin=1.0)
-    framer = Framer(sample_rate, count, LONGEST_DELAY, settings)
-    blocks = [spectra for _, spectra in framer.push(samples)]
+    framer = Framer(sample_rate, 4 * LONGEST_DELAY, settings)
+    blocks = framer.all_spectra(samples)
     if not blocks:
         return np.empty((0, count))
     power = np.concatenate([(np.abs(spectra) ** 2).mean(axis=2) for spectra in blocks], axis=1)

@@ -22,7 +22,7 @@ def check_channels(array: MicrophoneArray, samples: Array, sample_rate: int) -> 
         return
     monitor, blocks = ChannelMonitor(array.microphones), 0
     faults: Counter[tuple[int, str]] = Counter()
-    for _, spectra in Framer(sample_rate, samples.shape[1], 0, AudioSettings()).push(samples):
+    for spectra in Framer(sample_rate, 0, AudioSettings()).all_spectra(samples):
         monitor.observe(spectra)
         faults.update(monitor.faults.items())
         blocks += 1

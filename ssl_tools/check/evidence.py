@@ -11,7 +11,7 @@ from ssl_core.health import Health
 from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.rig import Rig
 from ssl_core.settings import Settings
-from ssl_core.units import Array, to_seconds, to_stamp
+from ssl_core.units import Array, to_seconds
 from ssl_tools.inputs.recording import Recording, Timed
 from ssl_tools.offline import OfflineRun
 from ssl_tools.progress import progress
@@ -49,8 +49,8 @@ class Evidence:
             if to_seconds(arrival - self.start) > LONGEST:
                 return
             if isinstance(event, AudioChunk | Picture):
-                latency = to_stamp((self.rig.arrays.get(event.sensor) or self.rig.cameras[event.sensor]).latency)
-                self.stamps[event.sensor].append((arrival, getattr(event, "end", event.stamp) - latency))
+                captured = self.rig.sensor(event.sensor).captured(getattr(event, "end", event.stamp))
+                self.stamps[event.sensor].append((arrival, captured))
             yield arrival, event
             if isinstance(event, AudioChunk):  # the tracker has accepted it by now
                 self.sample_rates[event.sensor] = event.sample_rate

@@ -8,7 +8,7 @@ from ssl_core.errors import InputError
 from ssl_core.events import Event, RobotSpeaking
 from ssl_core.health import Health
 from ssl_core.rig import Camera, MicrophoneArray, Rig
-from ssl_core.units import SECOND, to_stamp
+from ssl_core.units import SECOND
 from ssl_ros.audio import AUDIO_TYPES, RAW_TYPES, AudioDecoder
 from ssl_ros.audio.gstreamer import INFO_TYPE
 from ssl_ros.decoding import decode_camera_info, decode_transforms, nanoseconds
@@ -55,7 +55,7 @@ class Bag:
         sensor = self.rig.sensors[0]
         for _, arrival, message in self._files.messages([self._topics[sensor.name]]):
             if hasattr(message, "header") and (stamp := nanoseconds(message.header.stamp)):
-                lag = stamp - to_stamp(sensor.latency) - arrival
+                lag = sensor.captured(stamp) - arrival
                 return lag if abs(lag) > SECOND else 0
             break
         return 0

@@ -1,16 +1,13 @@
 """What every kind of input offers."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
 from ssl_core.errors import InputError
-from ssl_core.events import AudioChunk, Event, Picture
-from ssl_core.frames import FrameTree, Transform
+from ssl_core.events import Event
 from ssl_core.health import Health
-from ssl_core.pose import Pose
 from ssl_core.rig import Rig
 
 Timed = tuple[int, Event]  # with the stamp at which a robot would have had it
@@ -52,22 +49,3 @@ class Request:
         if not rig.sensors:
             raise InputError(f"{self.rig_path}: --only {self.only} leaves no sensor")
         return rig
-
-
-def first_poses(recording: Recording) -> dict[str, Pose]:
-    """Where each sensor was when it could first be placed."""
-    rig, frames = recording.rig, FrameTree()
-    poses: dict[str, Pose] = {}
-    sensors = {sensor.name: sensor for sensor in rig.sensors}
-    stamps: dict[str, int] = {}
-    for _, event in recording.events():
-        if isinstance(event, Transform):
-            frames.add(event)
-        elif isinstance(event, AudioChunk | Picture) and event.sensor not in poses:
-            # The stamp before this one, because tf may lag behind the data.
-            stamp, stamps[event.sensor] = stamps.get(event.sensor, event.stamp), event.stamp
-            with suppress(InputError):
-                poses[event.sensor] = rig.locate(sensors[event.sensor], frames, stamp, getattr(event, "frame_id", ""))
-        if len(poses) == len(sensors):
-            break
-    return {name: poses[name] for name in sensors if name in poses}

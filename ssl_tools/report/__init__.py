@@ -6,7 +6,8 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from ssl_tools.inputs.recording import Recording, first_poses
+from ssl_tools.inputs.placed import first_poses
+from ssl_tools.inputs.recording import Recording
 from ssl_tools.report import charts
 from ssl_tools.report.stills import annotated_stills
 from ssl_tools.results import describe

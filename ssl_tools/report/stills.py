@@ -1,17 +1,15 @@
 """A few camera frames with the tracks drawn in."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import cv2
 import numpy as np
 
 from ssl_core.camera import Intrinsics
-from ssl_core.errors import InputError
-from ssl_core.events import Calibration, Picture
-from ssl_core.frames import FrameTree, Transform
+from ssl_core.events import Picture
 from ssl_core.pose import Pose
 from ssl_core.units import Array, to_seconds
+from ssl_tools.inputs.placed import placed
 from ssl_tools.inputs.recording import Recording
 from ssl_tools.report.charts import track_colour
 from ssl_tools.scoring import fresh_rows
@@ -25,27 +23,17 @@ HEAD_RADIUS = 0.16  # m
 
 def annotated_stills(recording: Recording, tracks: Table) -> Iterator[tuple[bytes, str]]:
     """JPEGs with captions: from each quarter of the recording, the frame that shows the most tracks."""
-    rig = recording.rig
-    if not rig.cameras:
+    if not recording.rig.cameras:
         return
-    frames, lenses = FrameTree(), {name: camera.intrinsics for name, camera in rig.cameras.items()}
     best: dict[int, tuple[tuple[int, float], Picture, list[tuple[int, Array, float]]]] = {}
-    previous: dict[str, Picture] = {}
-    for _, event in recording.events():
-        if isinstance(event, Transform):
-            frames.add(event)
-        elif isinstance(event, Calibration):
-            lenses[event.sensor] = lenses[event.sensor] or event.intrinsics
-        elif isinstance(event, Picture) and (lens := lenses[event.sensor]):
-            picture, previous[event.sensor] = (previous.get(event.sensor, event), event)  # by now its tf has come
+    for picture, pose, lens in placed(recording):
+        if isinstance(picture, Picture) and lens:
             t = to_seconds(picture.stamp - recording.start)
             quarter, within = divmod(STILLS * np.clip(t / recording.duration, 0, 0.999), 1)
-            with suppress(InputError):
-                pose = rig.locate(rig.cameras[picture.sensor], frames, picture.stamp, picture.frame_id)
-                heads = list(_heads(tracks, t, pose, lens))
-                merit = sum(int(tracks["seen"][row]) for row, _, _ in heads), -abs(within - 0.5)
-                if quarter not in best or merit > best[quarter][0]:
-                    best[quarter] = merit, picture, heads
+            heads = list(_heads(tracks, t, pose, lens))
+            merit = sum(int(tracks["seen"][row]) for row, _, _ in heads), -abs(within - 0.5)
+            if quarter not in best or merit > best[quarter][0]:
+                best[quarter] = merit, picture, heads
     for _, (_, picture, heads) in sorted(best.items()):
         yield (
             _draw(picture, heads, tracks),

@@ -8,12 +8,12 @@ from ssl_core.camera import Intrinsics
 from ssl_core.pose import Pose
 from ssl_core.rig import Room
 from ssl_core.settings import Settings, load_settings
-from ssl_fusion.filter import Filter
+from ssl_fusion.bank import make_filter
+from ssl_fusion.delays import Delays
 from ssl_fusion.iekf import iterated_update
 from ssl_fusion.range_guard import PolarChart, range_spread
 from ssl_fusion.sighting import Sighting
 from ssl_fusion.state import State
-from ssl_fusion.voice import Voice
 
 TILTED = Pose.from_rpy_deg([0.2, -0.1, 0.3], [5, -8, 12])
 PERSON = np.array([2.0, 0.5, 0.6])
@@ -22,7 +22,7 @@ DEFAULT, GEHRIG = Settings(), load_settings("gehrig2007")
 
 def voice(position, random, microphones=RING, settings=DEFAULT, pose=TILTED):
     block = heard(0, [position], random, microphones, pose)
-    return Voice(block, block.sources[0], settings)
+    return Delays(block, block.sources[0], settings)
 
 
 def sighting(position, random, settings=DEFAULT):
@@ -89,7 +89,7 @@ def test_the_iterated_update_equals_stone_soups(kind, monkeypatch):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("settings", [DEFAULT, GEHRIG], ids=["default", "gehrig2007"])
 def test_the_covariance_stays_positive_definite(seed, settings):
-    random, kalman = np.random.default_rng(seed), Filter(settings, None)
+    random, kalman = np.random.default_rng(seed), make_filter(settings, None)
     state, updates = kalman.start(sighting(PERSON, random, settings)), 0
     for _ in range(200):
         state = kalman.predict(state, 10 ** random.uniform(-6, 0.5), TILTED.position)
@@ -103,15 +103,15 @@ def test_the_covariance_stays_positive_definite(seed, settings):
 
 
 def test_the_gate_keeps_what_is_near_and_rejects_what_is_far():
-    random, kalman = np.random.default_rng(0), Filter(DEFAULT, None)
+    random, kalman = np.random.default_rng(0), make_filter(DEFAULT, None)
     state = kalman.start(sighting(PERSON, random))
     assert kalman.update(state, TILTED.position, sighting(PERSON, random)).distance < kalman.gate(3)
     assert kalman.update(state, TILTED.position, sighting(PERSON - [0, 0.3, 0], random)) is None
-    assert (kalman.gate(2), Filter(GEHRIG, None).gate(6)) == pytest.approx((9.21, 4), abs=0.01)
+    assert (kalman.gate(2), make_filter(GEHRIG, None).gate(6)) == pytest.approx((9.21, 4), abs=0.01)
 
 
 def test_room_bounds_reject_a_face_beyond_the_wall_and_pull_a_voice_inside():
-    random, kalman = np.random.default_rng(0), Filter(DEFAULT, Room(np.full(3, -1.0), np.full(3, 1.2)))
+    random, kalman = np.random.default_rng(0), make_filter(DEFAULT, Room(np.full(3, -1.0), np.full(3, 1.2)))
     assert kalman.start(sighting(1.5 * PERSON, random)) is None
     assert kalman.start(voice(PERSON, random, TETRAHEDRON)).position[0] < 1.5
 
@@ -130,7 +130,7 @@ def test_more_pairs_of_the_same_microphones_add_no_confidence():
 @pytest.mark.parametrize(("guard", "honest"), [(True, True), (False, False)])
 def test_bearings_alone_do_not_make_up_a_range(guard, honest):
     settings, random = load_settings(overrides={"fusion.guard_range": guard}), np.random.default_rng(0)
-    kalman, state, spreads = Filter(settings, None), None, []
+    kalman, state, spreads = make_filter(settings, None), None, []
     for angle in np.arange(0, 3, 0.015):
         echoed = 3.5 * np.array([np.cos(angle), np.sin(angle), 0]) + random.normal(0, 0.12, 3)
         observation = voice(echoed, random, TETRAHEDRON, settings, Pose())

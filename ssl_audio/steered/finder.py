@@ -3,11 +3,11 @@
 import numpy as np
 
 from ssl_audio.noise import NoiseModel
-from ssl_audio.onsets import OnsetPicker, Snapshots
-from ssl_audio.refinement import Refiner
 from ssl_audio.spectra import Framer
-from ssl_audio.steering import Wavefronts
-from ssl_audio.whitening import Whitening
+from ssl_audio.steered.onsets import OnsetPicker, Snapshots
+from ssl_audio.steered.refinement import Refiner
+from ssl_audio.steered.wavefronts import Wavefronts
+from ssl_audio.steered.whitening import Whitening
 from ssl_core.measurements import Source
 from ssl_core.settings import AudioSettings
 from ssl_core.tdoa import all_pairs, complete_direction

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ssl_audio.imaging.grid import sphere
 from ssl_core.tdoa import aperture, spanned_axes
 from ssl_core.units import Array
 
@@ -30,7 +31,7 @@ class Wavefronts:
         step = max(min(half_wave / highest_frequency, COARSEST_STEP), finest[len(self.axes) - 1])
         self.resolved_frequency = half_wave / step + 1
         if len(self.axes) == 3:
-            self.vectors = _sphere(round(4 * np.pi / step**2))
+            self.vectors = sphere(round(4 * np.pi / step**2))
         else:
             line = step * np.arange(-(margin // step), margin // step + 1)
             grid = np.stack(np.meshgrid(*[line] * len(self.axes)), axis=-1).reshape(-1, len(self.axes))
@@ -49,10 +50,3 @@ class Wavefronts:
     def fit(self, arrivals: Array) -> Array:
         """The vector whose plane wave comes closest to `arrivals` (microphones,)."""
         return np.linalg.lstsq(self.slowness_to_arrivals, arrivals, rcond=None)[0] @ self.axes
-
-
-def _sphere(count: int) -> Array:
-    """Evenly spread unit vectors, on a Fibonacci spiral."""
-    z = 1 - (2 * np.arange(count) + 1) / count
-    azimuth = np.pi * (3 - np.sqrt(5)) * np.arange(count)
-    return np.column_stack([np.sqrt(1 - z**2) * np.cos(azimuth), np.sqrt(1 - z**2) * np.sin(azimuth), z])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssl_audio.noise import smooth
-from ssl_audio.whitening import Whitening
+from ssl_audio.steered.whitening import Whitening
 from ssl_core.units import Array
 
 MOST_BINS = 96

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssl_audio.steering import Wavefronts
+from ssl_audio.steered.wavefronts import Wavefronts
 from ssl_core.units import Array
 
 ITERATIONS = 2

@@ -1,0 +1,1 @@
+"""The experiments that the benchmarks report and the tests check."""

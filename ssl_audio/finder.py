@@ -1,0 +1,28 @@
+"""What a way of finding sources is, and which one the settings ask for."""
+
+from typing import Protocol
+
+from ssl_audio.imaging.finder import ImagingFinder
+from ssl_audio.pairwise import PairwiseFinder
+from ssl_audio.spectra import Framer
+from ssl_audio.steered.finder import SteeredFinder
+from ssl_core.health import Health
+from ssl_core.measurements import Source
+from ssl_core.settings import BEAMFORMERS, AudioSettings
+from ssl_core.tdoa import COMPACT_APERTURE, aperture
+from ssl_core.units import Array
+
+
+class Finder(Protocol):
+    def find(self, spectra: Array, turning: bool) -> list[Source]:
+        """From one block (bins, frames, microphones), strongest first."""
+
+
+def make_finder(microphones: Array, speed: float, framer: Framer, settings: AudioSettings, health: Health) -> Finder:
+    if settings.method in BEAMFORMERS:
+        finder = ImagingFinder(microphones, speed, framer, settings)
+        if finder.warning:
+            health.fault("aliasing", finder.warning)
+        return finder
+    steered = settings.method == "steered" and aperture(microphones) <= COMPACT_APERTURE
+    return (SteeredFinder if steered else PairwiseFinder)(microphones, speed, framer, settings)

@@ -1,0 +1,75 @@
+"""A map of everything that an array hears over a while, steady noise included."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssl_audio.imaging.field import Field
+from ssl_audio.imaging.grid import Grid
+from ssl_audio.imaging.imager import Effort, Imager, Peak
+from ssl_audio.spectra import Framer
+from ssl_core.settings import BEAMFORMERS, AudioSettings
+from ssl_core.units import Array
+
+MOST_PEAKS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class SoundMap:
+    grid: Grid
+    powers: Array  # at each of its points, as a share of the largest
+
+    def levels_db(self, depth: float) -> Array:
+        """From 0 down to −`depth`."""
+        return 10 * np.log10(np.maximum(self.powers, 10 ** (-depth / 10)))
+
+
+class Survey:
+    """Sums the cross-spectral matrices of the blocks that it is given, so its memory does not grow with them."""
+
+    def __init__(
+        self, microphones: Array, speed: float, framer: Framer, settings: AudioSettings, effort: Effort
+    ) -> None:
+        self._settings = settings
+        self._method = settings.method if settings.method in BEAMFORMERS else "das"
+        self._imager = Imager(microphones, speed, framer.frequencies[framer.chosen], settings, effort)
+        self._bins = np.arange(len(framer.frequencies))[framer.chosen][self._imager.bins]
+        # From a bin's power to the mean square of the samples, for all the bins that it stands for.
+        self._scale = len(framer.frequencies[framer.chosen]) * framer.power_scale
+        self._sum = np.zeros((len(self._bins), len(microphones), len(microphones)), complex)
+        self._snapshots = 0
+        self.warning = self._imager.warning
+
+    def add(self, spectra: Array) -> None:
+        """One block (bins, frames, microphones)."""
+        used = spectra[self._bins]
+        self._sum += used.transpose(0, 2, 1) @ used.conj()
+        self._snapshots += spectra.shape[1]
+
+    def clear(self) -> None:
+        self._sum[:], self._snapshots = 0, 0
+
+    @property
+    def is_silent(self) -> bool:
+        return not self._sum.any()
+
+    def draw(self) -> SoundMap:
+        powers = self._imager.draw(self._field(), self._method)
+        return SoundMap(self._imager.grid, powers / max(powers.max(), 1e-30))
+
+    def focus_on_sources(self) -> None:
+        """A near source is blurred on a far grid, and a sparse method splits it up."""
+        field = self._field()
+        peaks = self._imager.peaks(field, "music", self._imager.draw(field, "music"), MOST_PEAKS)
+        if closeness := sum(peak.strength / peak.distance for peak in peaks):
+            self._imager.focus(closeness / sum(peak.strength for peak in peaks))
+
+    def sources(self, drawn: SoundMap) -> list[tuple[Peak, float]]:
+        """The peaks, each with its level in dB below full scale, loudest first."""
+        field = self._field()
+        peaks = self._imager.peaks(field, self._method, drawn.powers, MOST_PEAKS)
+        levels = 10 * np.log10(self._scale * self._imager.levels(field, peaks) + 1e-30)
+        return sorted(zip(peaks, levels.tolist(), strict=True), key=lambda source: -source[1])
+
+    def _field(self) -> Field:
+        return Field.of_matrix(self._sum / self._snapshots, self._snapshots, self._settings.source_count)

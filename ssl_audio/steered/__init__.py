@@ -1,0 +1,1 @@
+"""The default way to find sources: whitened onsets vote for directions."""

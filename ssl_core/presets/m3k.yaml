@@ -1,0 +1,2 @@
+# Directions on the unit sphere. Its constants are the defaults of the sphere settings.
+fusion.method: m3k
