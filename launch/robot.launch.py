@@ -42,12 +42,13 @@ def start_nodes(context: LaunchContext) -> list[Node]:
                 **common,
             )
         )
+    shown = {"debug_image": list(rig.cameras), "sound_map": list(rig.arrays)}
     rviz = Node(
         package="rviz2",
         executable="rviz2",
         arguments=["-d", str(RVIZ_LAYOUT), "-f", rig.frame],
         parameters=[clock],
-        remappings=[("debug_image", f"{name}/debug_image") for name in list(rig.cameras)[:1]],
+        remappings=[(topic, f"{sensors[0]}/{topic}") for topic, sensors in shown.items() if sensors],
         condition=IfCondition(LaunchConfiguration("rviz")),
         **common,
     )

@@ -1,42 +1,98 @@
-"""audio_node: one array's audio in, `tdoa` out."""
+"""audio_node: one array's audio in; `tdoa` out, and for whoever subscribes `speaker/audio` and a sound map."""
 
 from typing import Any
 
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Bool
 
 from ssl_audio.listener import Listener
-from ssl_core.events import RobotSpeaking
+from ssl_audio.voice.follower import Follower
+from ssl_audio.voice.frames import RATE, Analysis
+from ssl_core.estimates import Estimate
+from ssl_core.events import AudioChunk, RobotSpeaking
+from ssl_core.measurements import AudioBlock
+from ssl_core.units import SECOND
 from ssl_ros.audio import AUDIO_TYPES, AudioDecoder
 from ssl_ros.audio.gstreamer import INFO_TYPE
-from ssl_ros.messages import tdoa_message
+from ssl_ros.messages import header, read_tracks, tdoa_message
+from ssl_ros.sensor_messages import cloud_message, voice_message
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
-from ssl_ros.subscription import type_name
-from ssl_tracking.msg import TdoaArray
+from ssl_ros.subscription import POLL, type_name
+from ssl_tracking.msg import Audio, TdoaArray, TrackArray
+
+MAP_PERIOD = SECOND // 6
+MAP_DEPTH_DB = 20
 
 
 class AudioNode(StageNode):
     def __init__(self) -> None:
-        super().__init__("audio_node", ("audio",))
+        super().__init__("audio_node", ("audio", "voice"))
         self._array = self.choose_sensor("array", self.rig.arrays)
         self._listener = Listener(self.rig, self._array, self.settings, self.follow_frames(self._array), self.health)
-        self._heard_until = 0
-        self._publisher = self.create_publisher(TdoaArray, "tdoa", 50)
+        self._heard_until = self._mapped_at = 0
+        self._block: AudioBlock | None = None
+        self._tdoa_out = self.create_publisher(TdoaArray, "tdoa", 50)
+        self._map_out = self.create_publisher(PointCloud2, f"{self._array.name}/sound_map", 1)
         self._decoder = AudioDecoder(self._array)
         self.listen(self._array.topic, AUDIO_TYPES, 200, self._on_audio, steady=True)
         self.listen(self._array.info_topic, [INFO_TYPE], 1, self._decoder.raw.note_info, steady=False)
         self.listen("robot_speaking", ["std_msgs/msg/Bool"], 10, self._on_robot_speaking, steady=False)
+        self._tracks_in: Any = None  # only while someone listens
+        if self.rig.main_array(self.settings.voice.array) is self._array:
+            self._voice_out = self.create_publisher(Audio, "speaker/audio", 50)
+            self.every(POLL, self._match_listeners)
 
     def _on_audio(self, message: Any) -> None:
         chunk = self._decoder.decode(type_name(message), message, self.get_clock().now().nanoseconds)
         self._heard_until = self._array.captured(chunk.end)
-        for block in self._listener.hear(chunk):
-            self._publisher.publish(tdoa_message(block, self.rig.frame))
-            self.note_delay(block.end)
+        blocks = self._listener.hear(chunk)
+        for self._block in blocks:
+            self._tdoa_out.publish(tdoa_message(self._block, self.rig.frame))
+            self.note_delay(self._block.end)
+        if self._tracks_in:
+            self._publish_voice(chunk)
+        if blocks and abs(blocks[-1].stamp - self._mapped_at) >= MAP_PERIOD and self._map_out.get_subscription_count():
+            self._publish_map(blocks[-1])
 
     def _on_robot_speaking(self, message: Bool) -> None:
         # A Bool has no stamp, and the audio's own clock is the one that it is compared with.
         self._listener.note_robot(RobotSpeaking(self._heard_until, message.data))
+
+    def _publish_map(self, block: AudioBlock) -> None:
+        """A point one metre from the array for each direction that is loud enough, with its level in dB."""
+        self._mapped_at = block.stamp
+        if drawn := self._listener.sound_map():
+            levels = drawn.levels_db(MAP_DEPTH_DB + 1)
+            shown = levels >= -MAP_DEPTH_DB
+            points = block.pose.to_parent(block.microphones.mean(axis=0) + drawn.grid.directions[shown])
+            self._map_out.publish(cloud_message(points, levels[shown], header(block.stamp, self.rig.frame)))
+
+    def _match_listeners(self) -> None:
+        wanted = self._voice_out.get_subscription_count() > 0
+        if wanted and not self._tracks_in:
+            self._analysis, self._follower = (
+                Analysis(self._array, self.rig.speed_of_sound),
+                Follower(self.settings.voice),
+            )
+            self._speaker: Estimate | None = None
+            self._tracks_in = self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
+        elif self._tracks_in and not wanted:
+            self.destroy_subscription(self._tracks_in)
+            self._tracks_in = None
+
+    def _on_tracks(self, message: TrackArray) -> None:
+        self._speaker = read_tracks(message).speaker
+
+    def _publish_voice(self, chunk: AudioChunk) -> None:
+        for frame in self._analysis.push(chunk):
+            if self._speaker and self._block:
+                samples = self._follower.listen(
+                    frame, self._speaker.id, self._block.pose.to_child(self._speaker.position)
+                )
+            else:
+                samples = self._follower.overhear(frame)
+            self._voice_out.publish(voice_message(samples, RATE, header(frame.stamp, self._array.parent or "")))
 
 
 def main() -> int:

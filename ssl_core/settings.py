@@ -102,9 +102,9 @@ class FusionSettings:
         "delays: the filter takes them raw. position: it takes their OSLS position, if the array can give one.",
         choices=("delays", "position"),
     )
-    azimuth_sigma_deg: float = setting(2.5, "Error in an OSLS position's azimuth.", low=0.01, high=45)
-    elevation_sigma_deg: float = setting(1.5, "Error in its elevation.", low=0.01, high=45)
-    range_sigma: float = setting(0.4, "Error in its range, in metres.", low=0.001, high=100)
+    azimuth_sigma_deg: float = setting(1.5, "Error in an OSLS position's azimuth.", low=0.01, high=45)
+    elevation_sigma_deg: float = setting(1.0, "Error in its elevation.", low=0.01, high=45)
+    range_sigma: float = setting(0.5, "Error in its range, in metres.", low=0.001, high=100)
     independent_pairs: bool = setting(False, "Treat the delays of all pairs as independent, as Gehrig does.")
     direction_sigma_deg: float = setting(
         2.0, "Error in a clear voice's direction that echoes add, in degrees.", high=45

@@ -18,6 +18,7 @@ from ssl_fusion.observation import Observation
 from ssl_fusion.state import SIZE, State
 
 FIRST_ACCELERATION_SIGMA = 0.5  # m/s²
+CREDIBLE = 0.01
 SHORTEST_DIFFERENCE = SECOND // 100  # two arrays' fixes of one moment give no velocity
 
 
@@ -63,12 +64,14 @@ class Bank:
         return Mixture(*_moments(modes, probabilities), modes, probabilities, mixture.opening)
 
     def update(self, state: State, viewpoint: Array, observation: Observation) -> Update | None:
-        """None if the observation is outside the gate of the model that explains it best."""
+        """None if the observation is outside the gate of the credible model that explains it best."""
         mixture, first = state if isinstance(state, Mixture) else self._spread(state, ()), self._filters[0]
         # A model that has fallen behind must still take the measurement, or it would never catch up.
         updates = [first.correct(mode, viewpoint, observation, math.inf) for mode in mixture.modes]
         joint = np.log(mixture.probabilities) + [one.log_likelihood if one else -math.inf for one in updates]
-        if (best := updates[joint.argmax()]) is None or not first.accepts(best, observation):
+        # A model that has long been wrong is vague enough to explain any echo.
+        best = updates[np.where(mixture.probabilities > CREDIBLE, joint, -math.inf).argmax()]
+        if best is None or not first.accepts(best, observation):
             return None
         modes = [one.state if one else mode for one, mode in zip(updates, mixture.modes, strict=True)]
         likelihood = np.logaddexp.reduce(joint)

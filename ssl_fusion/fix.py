@@ -8,6 +8,7 @@ import numpy as np
 
 from ssl_core.measurements import AudioBlock, Source
 from ssl_core.settings import Settings
+from ssl_core.tdoa import aperture
 from ssl_core.units import Array
 from ssl_fusion.observation import Voice
 from ssl_fusion.osls import locate
@@ -25,9 +26,9 @@ class Fix(Voice):
 
     @classmethod
     def of(cls, block: AudioBlock, source: Source, settings: Settings) -> Fix | None:
-        """None if the delays describe no point within `people.max_range`."""
+        """None if the delays describe no point outside the array and within `people.max_range`."""
         point, centre = locate(block.microphones, source, block.speed_of_sound), block.microphones.mean(axis=0)
-        if point is None or np.linalg.norm(point - centre) > settings.people.max_range:
+        if point is None or not aperture(block.microphones) / 2 < np.linalg.norm(point - centre) <= settings.people.max_range:
             return None
         origin, position, fusion = block.pose.to_parent(centre), block.pose.to_parent(point), settings.fusion
         angles = math.radians(fusion.azimuth_sigma_deg), math.radians(fusion.elevation_sigma_deg)

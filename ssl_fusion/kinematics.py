@@ -11,7 +11,7 @@ from ssl_fusion.fix import Fix
 from ssl_fusion.state import ACCELERATION, FACE_SCALE, POSITION, VELOCITY, State
 
 ORDERS = {"still": 1, "constant_velocity": 2, "constant_acceleration": 3}
-NOISE_FACTORS = (0.05, 1.0, 2.0)  # s, 1 and 1/s: from the velocity's noise to each model's own
+NOISE_FACTORS = (0.1, 1.0, 2.0)  # s, 1 and 1/s: from the velocity's noise to each model's own
 _PLACES = np.r_[POSITION, VELOCITY, ACCELERATION]
 
 

@@ -7,6 +7,7 @@ from ssl_core.tdoa import complete_direction, shape_of
 from ssl_core.units import Array
 
 CLASH = 0.015  # m by which a pair's path difference may disagree with the other pairs
+UNRELATED = 0.1  # share by which |x| may differ from r
 
 
 def gives_positions(microphones: Array) -> bool:
@@ -32,6 +33,9 @@ def locate(microphones: Array, source: Source, speed: float) -> Array | None:
     solution, _, rank, _ = np.linalg.lstsq(design, ((offsets**2).sum(axis=1) - differences**2) / 2, rcond=1e-9)
     spanned, distance = solution[:-1] @ axes, solution[-1]
     if rank <= len(axes) or distance <= 0:  # a wavefront that is flat, or curves the wrong way
+        return None
+    excess = np.linalg.norm(spanned) / distance - 1
+    if excess > UNRELATED or (len(axes) == 3 and -excess > UNRELATED):
         return None
     return microphones[0] + (spanned if len(axes) == 3 else distance * complete_direction(spanned / distance, axes))
 

@@ -5,7 +5,7 @@ from array import array
 import numpy as np
 from builtin_interfaces.msg import Duration, Time
 from geometry_msgs import msg as geometry
-from sensor_msgs.msg import CameraInfo, Image
+from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import Header
 
 from ssl_core.errors import InputError
@@ -164,11 +164,3 @@ def speaker_pose_message(speaker: Estimate, stamped: Header) -> geometry.PoseWit
         pose=geometry.Pose(position=point(speaker.position)), covariance=covariance.ravel()
     )
     return geometry.PoseWithCovarianceStamped(header=stamped, pose=pose)
-
-
-def image_message(pixels: Array, stamped: Header) -> Image:
-    """From BGR."""
-    height, width = pixels.shape[:2]
-    return Image(
-        header=stamped, height=height, width=width, encoding="bgr8", step=3 * width, data=array("B", pixels.tobytes())
-    )

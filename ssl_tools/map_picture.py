@@ -88,7 +88,7 @@ def _draw_over_picture(axes: Axes, drawn: SoundMap, peaks: Sequence[Peak], view:
     shown = _levels_at(drawn, points / np.linalg.norm(points, axis=1, keepdims=True)).reshape(pixels.shape[:2])
     lowest = min(drawn.levels_db(DEPTH_DB).min(), -1e-3)
     axes.imshow(view.picture.pixels[..., ::-1] if view.picture.pixels.ndim == 3 else view.picture.pixels, "gray")
-    opacity = 0.7 * np.clip(1 - shown / lowest, 0, 1)
+    opacity = 0.65 * np.clip(1 - shown / lowest, 0, 1) ** 3
     axes.imshow(shown, COLOURS, alpha=opacity, vmin=lowest, vmax=0, extent=(0, width, height, 0))
     for number, peak in enumerate(peaks, 1):
         point = peak.direction * (peak.distance if peak.distance < np.inf else distance)

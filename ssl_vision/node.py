@@ -9,7 +9,8 @@ from sensor_msgs.msg import CameraInfo, Image
 from ssl_core.estimates import Estimates
 from ssl_ros.decoding import decode_camera_info
 from ssl_ros.images import IMAGE_TYPES, decode_image
-from ssl_ros.messages import faces_message, header, image_message, read_tracks
+from ssl_ros.messages import faces_message, header, read_tracks
+from ssl_ros.sensor_messages import image_message
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
 from ssl_tracking.msg import FaceArray, TrackArray

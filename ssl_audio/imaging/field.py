@@ -24,7 +24,7 @@ class Field:
         self.values, self.vectors = values / np.maximum(self.power, 1e-36)[:, None], vectors
         microphones, rank = vectors.shape[1:]
         given = np.full(len(values), min(source_count, rank, microphones - 1))
-        self.counts = given if source_count else count_by_gap(self.values)
+        self.counts = given if source_count else count_by_gap(self.values, max(microphones // 2, 2))
         is_source = np.arange(rank) < self.counts[:, None]
         # Noise that all microphones share equally has this power along any one axis.
         self.noise = (self.values * ~is_source).sum(axis=1) / (microphones - self.counts)
@@ -56,8 +56,8 @@ class Field:
         return self.sources * np.sqrt(values * self.weights[:, None]).astype(np.float32)[:, None]
 
 
-def count_by_gap(values: Array) -> Array:
-    """For each row of falling eigenvalues, how many come before the last wide gap.
+def count_by_gap(values: Array, most: int) -> Array:
+    """For each row of falling eigenvalues, how many come before the last wide gap, up to `most`.
 
     Csóka takes the widest. That one may lie between a loud source and a faint one, so any half as wide will do.
     """
@@ -65,7 +65,7 @@ def count_by_gap(values: Array) -> Array:
         return np.ones(len(values), int)
     # From few snapshots, the smallest eigenvalues are far apart by chance.
     floored = values + DYNAMIC_RANGE * values[:, :1] + values[:, values.shape[1] // 2 :].mean(axis=1, keepdims=True) / 2
-    gaps = -np.diff(np.log(floored + 1e-30))
+    gaps = -np.diff(np.log(floored[:, : most + 1] + 1e-30))
     widest = gaps.max(axis=1, keepdims=True)
     wide = gaps >= np.minimum(np.maximum(widest / 2, LEAST_GAP), widest)
     return gaps.shape[1] - np.argmax(wide[:, ::-1], axis=1)

@@ -18,6 +18,7 @@ from ssl_core.units import Array
 FARTHEST = 5  # times aperture² / wavelength: no range is given beyond
 NEAREST = 1.0  # apertures
 SPARE_PEAKS = 2  # tried beyond those wanted, since a side lobe may be higher than a faint source
+FAINTEST = 0.2  # of the greatest strength
 CLUSTER = 0.3  # beam widths
 SAME_SOURCE = 0.05  # beam widths
 LEVEL_MISMATCH = 0.002  # share of a source that its steering vector misses
@@ -64,18 +65,20 @@ class Imager:
         most = min(most, effort.most_sparse_frequencies) if settings.method in SPARSE else most
         used = max(min(resolved, most), 1)
         self.bins = ((np.arange(used) + 0.5) * resolved / used).astype(int)
-        self.steering = Steering(microphones, speed, frequencies[self.bins])
-        wavelength = speed / self.steering.frequencies[-1]
+        self._steering_at = lambda stretch: Steering(microphones, speed / stretch, frequencies[self.bins])
+        wavelength = speed / frequencies[self.bins[-1]]
         self._beam = min(wavelength / width, 1)  # rad
-        self._farthest, self._nearest = FARTHEST * width**2 / wavelength, max(NEAREST * width, 0.5)
+        self._farthest = FARTHEST * width**2 / wavelength if len(microphones) > axes + 2 else 0.0
+        self._nearest = max(NEAREST * width, 0.5)
         limit = aliasing_limit(microphones, speed)
         self.warning = ""
         if frequencies[0] > limit:
             self.warning = f"{frequencies[0]:.0f} Hz is above the array's aliasing limit, {limit:.0f} Hz: expect ghosts"
         self.focus(1 / settings.focus if settings.focus else 0.0)
 
-    def focus(self, closeness: float) -> None:
-        """Puts the grid's points at a range of 1 / `closeness`."""
+    def focus(self, closeness: float, stretch: float = 1.0) -> None:
+        """Puts the grid's points at a range of 1 / `closeness`, and makes all delays `stretch` times as long."""
+        self.steering = self._steering_at(stretch)
         self.closeness, self._table = closeness, self.steering.vectors(self.grid.directions, closeness)
 
     def draw(self, field: Field, method: str) -> Array:
@@ -115,7 +118,8 @@ class Imager:
             Peak(direction, closeness, 1 / closeness if closeness * self._farthest > 1 else math.inf, strength)
             for (direction, closeness), strength in zip(places, self._strengths(field, places), strict=True)
         ]
-        clear = [peak for peak in peaks if peak.strength > self._settings.min_strength]
+        least = max(self._settings.min_strength, FAINTEST * max((peak.strength for peak in peaks), default=0))
+        clear = [peak for peak in peaks if peak.strength > least]
         return (clear + [peak for peak in peaks if peak not in clear])[:given] if given else clear[:most]
 
     def _refine(self, score: Score, direction: Array, closeness: float) -> Place:

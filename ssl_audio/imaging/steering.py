@@ -39,6 +39,12 @@ def delay_phases(frequencies: Array, times: Array) -> Array:
     return phases
 
 
+def diffuse_coherence(microphones: Array, speed: float, frequencies: Array, mismatch: float) -> Array:
+    """Γ (frequencies, microphones, microphones) of sound from all sides, sinc(2 f d / c), plus `mismatch` · I."""
+    spacings = np.linalg.norm(microphones[:, None] - microphones, axis=-1)
+    return np.sinc(2 * frequencies[:, None, None] * spacings / speed) + mismatch * np.eye(len(microphones))
+
+
 def aliasing_limit(microphones: Array, speed: float) -> float:
     """c / 2d of Csóka 1, in Hz. For uneven arrays, d is the median distance to the nearest neighbour."""
     spacings = np.linalg.norm(microphones[:, None] - microphones, axis=-1)

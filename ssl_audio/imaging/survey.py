@@ -9,6 +9,7 @@ from ssl_audio.imaging.grid import Grid
 from ssl_audio.imaging.imager import Effort, Imager, Peak
 from ssl_audio.spectra import Framer
 from ssl_core.settings import BEAMFORMERS, AudioSettings
+from ssl_core.tdoa import shape_of
 from ssl_core.units import Array
 
 MOST_PEAKS = 8
@@ -38,6 +39,8 @@ class Survey:
         self._scale = len(framer.frequencies[framer.chosen]) * framer.power_scale
         self._sum = np.zeros((len(self._bins), len(microphones), len(microphones)), complex)
         self._snapshots = 0
+        axes, compact = shape_of(microphones)
+        self._may_stretch = compact and len(axes) < 3 and not settings.frequency
         self.warning = self._imager.warning
 
     def add(self, spectra: Array) -> None:
@@ -57,12 +60,21 @@ class Survey:
         powers = self._imager.draw(self._field(), self._method)
         return SoundMap(self._imager.grid, powers / max(powers.max(), 1e-30))
 
-    def focus_on_sources(self) -> None:
-        """A near source is blurred on a far grid, and a sparse method splits it up."""
-        field = self._field()
-        peaks = self._imager.peaks(field, "music", self._imager.draw(field, "music"), MOST_PEAKS)
-        if closeness := sum(peak.strength / peak.distance for peak in peaks):
-            self._imager.focus(closeness / sum(peak.strength for peak in peaks))
+    def adapt(self) -> None:
+        """Suits the grid to what was heard. On a far grid a near source is blurred, or split up by a sparse method."""
+        field, imager, settings, stretch = self._field(), self._imager, self._settings, 1.0
+
+        def first_look() -> list[Peak]:
+            peaks = imager.peaks(field, "music", imager.draw(field, "music"), MOST_PEAKS)
+            return [peak for peak in peaks if peak.strength > max(one.strength for one in peaks) / 2]
+
+        if self._may_stretch:  # real delays may be longer than any direction gives
+            imager.focus(imager.closeness, settings.delay_margin)
+            longest = max((np.linalg.norm(imager.grid.axes @ peak.direction) for peak in first_look()), default=0)
+            stretch = max(float(longest) * settings.delay_margin, 1)
+            imager.focus(imager.closeness, stretch)
+        if not settings.focus and (peaks := first_look()):
+            imager.focus(float(np.mean([1 / peak.distance for peak in peaks])), stretch)
 
     def sources(self, drawn: SoundMap) -> list[tuple[Peak, float]]:
         """The peaks, each with its level in dB below full scale, loudest first."""

@@ -42,8 +42,7 @@ def main(options: Namespace) -> None:
         survey = listen(recording, array, settings)
     except InputError as error:
         raise InputError(f"{recording.origin(array.name)}: {error}") from error
-    if not settings.focus:
-        survey.focus_on_sources()
+    survey.adapt()
     drawn = survey.draw()
     sources = survey.sources(drawn)
 

@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import cv2
@@ -15,6 +16,7 @@ from ssl_tools.output import staged
 from ssl_tools.results import Run, describe, score_run, write_tracks
 from ssl_tools.scoring import read_truth
 from ssl_tools.tables import TRACK_COLUMNS, read_table
+from ssl_tools.voices import VOICE_FILES, write_voices
 
 
 def main(options: Namespace) -> None:
@@ -23,6 +25,8 @@ def main(options: Namespace) -> None:
     request = Request(options.input, options.rig, options.only)
     recording = open_recording(request)
     truth = read_truth(options.input / "truth.csv") if (options.input / "truth.csv").exists() else None
+    if options.voices:
+        recording.rig.main_array(settings.voice.array)  # refused now, rather than after the tracking
     run: Run
     if options.ros:
         from ssl_tools.live.run import LiveRun  # needs ROS
@@ -31,7 +35,7 @@ def main(options: Namespace) -> None:
     else:
         run = OfflineRun(recording, settings)
 
-    with staged(options.out, owned=["report.html"]) as folder:
+    with staged(options.out, owned=["report.html", *(path.name for path in options.out.glob(VOICE_FILES))]) as folder:
         write_tracks(run, recording, folder / "tracks.csv")
         tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS)
         score = score_run(tracks, truth, recording) if truth and len(truth["t"]) else None
@@ -52,6 +56,8 @@ def main(options: Namespace) -> None:
             "settings": {key: settings.get(key) for key in DECLARED},
         }
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+        if options.voices:
+            write_voices(open_recording(replace(request, only="audio")), tracks, settings.voice, folder)
         if not options.no_report:
             from ssl_tools.report import write_report  # matplotlib is slow to import
 

@@ -28,7 +28,7 @@ def render_audio(scene: Scene) -> Array:
     random = np.random.default_rng([scene.seed, 1])
     rate, length = scene.sample_rate, round(scene.duration * scene.sample_rate)
     voices = signals.find_voices(scene.speech) if scene.speech else []
-    room = _Room(scene)
+    room = EchoingRoom(scene)
     mix = np.zeros((length, len(scene.microphones(0))))
     talking = np.zeros(length)
 
@@ -50,7 +50,7 @@ def render_audio(scene: Scene) -> Array:
     return mix * min(SPEECH_RMS, 0.99 / np.abs(mix).max())
 
 
-class _Room:
+class EchoingRoom:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size) if scene.rt60 else (1.0, 0)

@@ -9,7 +9,8 @@ from sensor_msgs.msg import Image
 from ssl_core.events import AudioChunk
 from ssl_core.rig_file import load_rig
 from ssl_core.units import SECOND
-from ssl_ros.messages import header, image_message
+from ssl_ros.messages import header
+from ssl_ros.sensor_messages import image_message
 from ssl_tools.encoding import encode
 from ssl_tools.simulator import signals, sprites
 from ssl_tracking.msg import Audio

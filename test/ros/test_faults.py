@@ -20,7 +20,8 @@ from ssl_core.frames import Transform
 from ssl_core.rig_file import load_rig
 from ssl_core.units import SECOND
 from ssl_ros.decoding import nanoseconds, xyz
-from ssl_ros.messages import header, image_message, time_message
+from ssl_ros.messages import header, time_message
+from ssl_ros.sensor_messages import image_message
 from ssl_tools.encoding import encode
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 

@@ -1,0 +1,72 @@
+"""voice-ID.wav: what a beam steered at each track hears."""
+
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ssl_audio.voice.follower import Follower
+from ssl_audio.voice.frames import HOP, RATE, Analysis, Frame
+from ssl_core.events import AudioChunk
+from ssl_core.pose import Pose
+from ssl_core.settings import VoiceSettings
+from ssl_core.units import Array, to_seconds, to_stamp
+from ssl_tools.inputs.placed import placed
+from ssl_tools.inputs.recording import Recording
+from ssl_tools.tables import Table, stack
+
+VOICE_FILES = "voice-[0-9]*.wav"
+LEAD = 0.6  # s before a track is confirmed, which hold its first words
+HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
+
+
+def write_voices(recording: Recording, tracks: Table, settings: VoiceSettings, folder: Path) -> None:
+    """Each file is as long as the recording, and silent outside its track's life."""
+    paths = {name: stack(tracks, "t", "x", "y", "z")[tracks["id"] == name] for name in set(tracks["id"])}
+    length = round(recording.duration * RATE)
+    for name in paths:
+        _create(folder / f"voice-{name}.wav", length)
+    followers: dict[str, Follower] = {}
+    for frame, pose in _frames(recording, settings):
+        t = to_seconds(frame.stamp - recording.start)
+        for name, path in paths.items():
+            if path[0, 0] - LEAD <= t <= path[-1, 0]:
+                target = pose.to_child(path[np.searchsorted(path[:, 0], t), 1:])
+                followers[name] = followers.get(name) or Follower(settings)
+                samples = followers[name].listen(frame, int(name), target)
+            elif name in followers:
+                samples = followers.pop(name).fade_out(frame)
+            else:
+                continue
+            _write(folder / f"voice-{name}.wav", samples, round(t * RATE), length)
+
+
+def _frames(recording: Recording, settings: VoiceSettings) -> Iterator[tuple[Frame, Pose]]:
+    """Stamps follow the count of samples unless they jump, or every jitter would cut the sound."""
+    array = recording.rig.main_array(settings.array)
+    analysis, due = Analysis(array, recording.rig.speed_of_sound), None
+    for event, pose, _ in placed(recording):
+        if isinstance(event, AudioChunk) and event.sensor == array.name:
+            for frame in analysis.push(event):
+                stamp = due if due is not None and abs(frame.stamp - due) < to_stamp(HOP) else frame.stamp
+                due = stamp + to_stamp(HOP)
+                yield frame._replace(stamp=stamp), pose
+
+
+def _create(path: Path, length: int) -> None:
+    """Silence that is never written takes no room on most disks, and a long recording has many short tracks."""
+    size = 2 * length
+    with path.open("wb") as file:
+        file.write(
+            HEADER.pack(
+                b"RIFF", HEADER.size - 8 + size, b"WAVE", b"fmt ", 16, 1, 1, RATE, 2 * RATE, 2, 16, b"data", size
+            )
+        )
+        file.truncate(HEADER.size + size)
+
+
+def _write(path: Path, samples: Array, first: int, length: int) -> None:
+    with path.open("r+b") as file:
+        file.seek(HEADER.size + 2 * max(first, 0))
+        file.write(samples[max(-first, 0) : max(length - first, 0)].tobytes())
