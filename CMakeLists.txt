@@ -17,6 +17,16 @@ foreach(package ssl_core ssl_audio ssl_vision ssl_fusion ssl_ros ssl_tools)
   ament_python_install_package(${package})
 endforeach()
 
+# Without these, NumPy does their work.
+find_package(Python3 COMPONENTS Interpreter Development)
+if(Python3_Development_FOUND)
+  Python3_add_library(ssl_kernels MODULE kernels/module.cpp)
+  file(READ kernels/flags.txt flags)
+  separate_arguments(flags UNIX_COMMAND "${flags}")
+  target_compile_options(ssl_kernels PRIVATE ${flags})
+  install(TARGETS ssl_kernels DESTINATION ${PYTHON_INSTALL_DIR})
+endif()
+
 install(DIRECTORY scripts/ DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
 install(PROGRAMS scripts/ssl-track DESTINATION bin)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)

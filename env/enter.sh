@@ -38,7 +38,8 @@ install() {
   else
     python3 -m venv --system-site-packages "$venv"
     # ROS's compiled modules need the NumPy that they were built against.
-    "$venv/bin/pip" install --editable "$root" -r "$root/env/tools.in" \
+    # The kernels come with the build below, which keeps them up to date.
+    SSL_TRACKING_KERNELS=0 "$venv/bin/pip" install --editable "$root" -r "$root/env/tools.in" \
       "numpy==$(python3 -c 'import numpy; print(numpy.__version__)')"
   fi
 }
@@ -75,7 +76,7 @@ export SSL_TRACKING_ROS=$ros VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
 if [[ $ros == wheels ]]; then
   export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv LD_LIBRARY_PATH=$venv/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
 fi
-when_changed build CMakeLists.txt package.xml msg scripts launch config env/tf2_msgs
+when_changed build CMakeLists.txt package.xml kernels msg scripts launch config env/tf2_msgs
 exec 4>&- 5>&-
 
 # What install/setup.bash would do, without its start-up time. The checkout comes

@@ -6,7 +6,8 @@ from ssl_core.tdoa import COMPACT_APERTURE, aperture
 from ssl_core.units import Array
 
 BANDS = 6
-MEMORY = 15  # blocks
+EVERY = 4  # blocks from one look to the next
+MEMORY = 4  # looks
 SETTLING = 3  # blocks
 LIMIT_DB = 15.0  # beyond what a head's shadow does
 WIDE_LIMIT_DB = 30.0  # among wide-set microphones, one may be far nearer to the talker
@@ -23,10 +24,14 @@ class ChannelMonitor:
     def observe(self, spectra: Array) -> None:
         """Takes one block (bins, frames, microphones)."""
         self._blocks += 1
+        if self._blocks > SETTLING and self._blocks % EVERY:
+            return
         power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
         bands = np.add.reduceat(power, np.arange(BANDS) * len(power) // BANDS)
         self._power += (bands - self._power) / min(self._blocks, MEMORY)
-        if self._blocks < SETTLING:
+        alike = (self._power.max(axis=1) <= 10 ** (RECOVERED * self._limit / 10) * self._power.min(axis=1)).all()
+        if self._blocks < SETTLING or alike:
+            self.faults = {}
             return
         levels = 10 * np.log10(self._power + 1e-30)
         excess = levels - np.sort(levels, axis=1)[:, levels.shape[1] // 2, None]

@@ -10,12 +10,13 @@ from ssl_audio.finder import Finder, make_finder
 from ssl_audio.imaging.imager import LIVE
 from ssl_audio.imaging.survey import SoundMap, Survey
 from ssl_audio.noise import MEMORY
+from ssl_audio.screen import Screen
 from ssl_audio.spectra import Framer
 from ssl_audio.stream import Stream
 from ssl_core.events import AudioChunk, RobotSpeaking
 from ssl_core.frames import FrameTree
 from ssl_core.health import Health
-from ssl_core.measurements import AudioBlock, Source
+from ssl_core.measurements import AudioBlock
 from ssl_core.pose import Pose
 from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import MicrophoneArray, Rig
@@ -26,7 +27,6 @@ from ssl_core.units import Array, to_stamp
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 SILENT_BLOCKS = 15
 TURN = 0.03  # rad
-FINEST_DELAY = 1e-6  # s
 
 
 class Listener:
@@ -86,6 +86,9 @@ class Listener:
     def _use(self, working: list[int]) -> None:
         self._working, self._microphones = working, self._array.microphones[working]
         self._finder = make_finder(self._microphones, self._speed, self._framer, self._settings, self._health)
+        self._screen = Screen(
+            self._microphones, self._speed, self._framer.sample_rate, self._array.masks, self._settings
+        )
         self._heard = self._survey = None
 
     def _measure(self, stamp: int, spectra: Array, pose: Pose) -> AudioBlock:
@@ -94,7 +97,7 @@ class Listener:
         usable, turning = self._check_channels(spectra), self._is_turning(pose)
         self._heard = spectra if len(self._working) == spectra.shape[2] else spectra[..., self._working]
         found = self._finder.find(self._heard, turning) if usable and not muted else []
-        sources = tuple(source for source in map(self._screen, found) if source)
+        sources = tuple(source for source in map(self._screen.apply, found) if source)
         self._health.count("blocks")
         self._health.count("blocks while the robot spoke", muted)
         self._health.count("sources", len(sources))
@@ -102,7 +105,7 @@ class Listener:
 
     def _check_channels(self, spectra: Array) -> bool:
         """Leaves bad microphones out, and says whether enough are left."""
-        self._silent_blocks = 0 if spectra.any() else self._silent_blocks + 1
+        self._silent_blocks = 0 if spectra[0].any() or spectra.any() else self._silent_blocks + 1
         if self._silent_blocks >= SILENT_BLOCKS:
             self._health.fault("digital silence", "every sample is zero; is the device muted, or the wrong one?")
         self._monitor.observe(spectra)
@@ -116,6 +119,8 @@ class Listener:
 
     def _is_turning(self, pose: Pose) -> bool:
         """Whether the array faces another way than it did while the noise was learnt."""
+        if pose is self._array.mount:
+            return False
         usual = pose.rotation if self._usual_rotation is None else self._usual_rotation
         self._usual_rotation = usual + (pose.rotation - usual) * self._framer.step / self._sample_rate / MEMORY
         if np.abs(pose.rotation - usual).max() > TURN:
@@ -130,22 +135,3 @@ class Listener:
             if change.stamp <= start:
                 break
         return False
-
-    def _screen(self, source: Source) -> Source | None:
-        """Drops weak and impossible delays, and a source that is masked or has none left."""
-        settings, masks = self._settings, self._array.masks
-        if source.direction is not None and any(mask.axis @ source.direction > np.cos(mask.radius) for mask in masks):
-            return None
-        spacings = np.linalg.norm(np.subtract(*self._microphones[source.pairs.T]), axis=1)
-        longest = settings.delay_margin * spacings / self._speed + 0.5 / self._sample_rate
-        keep = (source.peaks > settings.peak_threshold) & (np.abs(source.delays) <= longest)
-        if not keep.any():
-            return None
-        variances = np.maximum(source.variances, max(settings.delay_sigma, FINEST_DELAY) ** 2)
-        return replace(
-            source,
-            pairs=source.pairs[keep],
-            delays=source.delays[keep],
-            variances=variances[keep],
-            peaks=source.peaks[keep],
-        )

@@ -1,9 +1,8 @@
 """Learns steady noise, with its direction, in the gaps that speech leaves in each frequency bin."""
 
-from collections import deque
-
 import numpy as np
 
+from ssl_core.compiled import compiled
 from ssl_core.units import Array
 
 MEMORY = 2.0  # s
@@ -15,29 +14,56 @@ class NoiseModel:
     """The covariance R (bins, microphones, microphones), as a running mean of x xᴴ over quiet blocks."""
 
     def __init__(self, block_seconds: float) -> None:
-        self.covariance = np.empty(0)
+        self.covariance: Array = np.empty(0)
         self._rate = block_seconds / MEMORY
-        self._powers: deque[Array] = deque(maxlen=max(round(FLOOR_WINDOW / block_seconds), 2))
-        self._weight = np.empty(0)  # blocks that each bin's mean rests on
+        self._window = max(round(FLOOR_WINDOW / block_seconds), 2)  # blocks
+        self._blocks = 0
 
     def learn(self, spectra: Array) -> Array:
         """Takes one block (bins, frames, microphones), and says which bins were no louder than the noise."""
-        block = spectra.transpose(0, 2, 1) @ spectra.conj() / spectra.shape[1]
-        power = smooth(np.einsum("fmm->f", block).real)
-        self._powers.append(power)
-        if not self.covariance.size:
-            self.covariance, self._weight = block, np.ones(len(block))
-            return np.zeros(len(block), bool)
-        level = smooth(np.einsum("fmm->f", self.covariance).real)
-        # What was learnt from speech, or before the noise grew, keeps little weight.
-        stale = (power < level / QUIET**2) | (np.min(self._powers, axis=0) > QUIET * level)
-        self._weight[stale] = 1
-        # A mean of few blocks may be low by chance, and must not shut out the blocks that would mend it.
-        quiet = stale | (power <= QUIET * (1 + 2 / self._weight) * level)
-        self._weight += quiet
-        share = quiet * np.maximum(1 / self._weight, self._rate)
-        self.covariance += share.astype(np.float32)[:, None, None] * (block - self.covariance)
-        return quiet
+        self._blocks += 1
+        if self._blocks == 1:
+            self.covariance, self._weight = _covariance(spectra), np.ones(len(spectra), np.float32)
+            self.change = np.ones(len(spectra), np.float32)  # how much of each bin is new; its reader resets it
+            self._history = np.tile(_level(self.covariance), (self._window, 1))
+            return np.zeros(len(spectra), bool)
+        slot = self._blocks % self._window
+        return learn_noise(spectra, self.covariance, self._weight, self.change, self._history, slot, self._rate, QUIET)
+
+
+@compiled
+def learn_noise(
+    spectra: Array,
+    covariance: Array,
+    weight: Array,
+    change: Array,
+    history: Array,
+    slot: int,
+    rate: float,
+    ratio: float,
+) -> Array:
+    """Updates R, the `weight` in blocks that each bin rests on, its `change`, and a row of the powers' `history`."""
+    block = _covariance(spectra)
+    history[slot] = power = _level(block)
+    level = _level(covariance)
+    # What was learnt from speech, or before the noise grew, keeps little weight.
+    stale = (power < level / ratio**2) | (history.min(axis=0) > ratio * level)
+    weight[stale] = 1
+    # A mean of few blocks may be low by chance, and must not shut out the blocks that would mend it.
+    quiet = stale | (power <= ratio * (1 + 2 / weight) * level)
+    weight += quiet
+    share = quiet * np.maximum(1 / weight, rate)
+    change += share
+    covariance += share[:, None, None] * (block - covariance)
+    return quiet
+
+
+def _covariance(spectra: Array) -> Array:
+    return spectra.transpose(0, 2, 1) @ spectra.conj() / spectra.shape[1]
+
+
+def _level(covariance: Array) -> Array:
+    return smooth(np.einsum("fmm->f", covariance).real)
 
 
 def smooth(values: Array) -> Array:

@@ -40,11 +40,12 @@ class Framer:
             turns = np.exp(-2j * np.pi * settings.frequency / sample_rate * np.arange(2 * self.hop))
             self.chosen, self._mixer = slice(-1, None), turns.astype(np.complex64)[:, None]
             self.frequencies = np.append(self.frequencies, settings.frequency)
-        self._frame_samples = self.hop * np.arange(self.frames)[:, None] + np.arange(2 * self.hop)
 
     def spectra(self, block: Array) -> Array:
         """From (`length` samples, channels) to (bins, frames, channels)."""
-        frames = block.T[:, self._frame_samples] * self._window
+        halves = np.ascontiguousarray(block.T).reshape(-1, self.frames + 1, self.hop)
+        frames = np.concatenate([halves[:, :-1], halves[:, 1:]], axis=2)
+        frames *= self._window
         spectra = fft.rfft(frames)[..., self.band]
         if self._mixer is not None:
             spectra = np.concatenate([spectra, frames @ self._mixer], axis=2)

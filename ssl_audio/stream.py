@@ -60,7 +60,7 @@ class Stream:
         self._clock.advance(stamp, count)
 
     def _usable(self, samples: Array) -> Array:
-        if np.abs(samples).max() < LOUDEST:
+        if np.vdot(samples, samples) < LOUDEST**2 or np.abs(samples).max() < LOUDEST:
             return samples
         self._health.fault("bad samples", "some samples are NaN or far beyond full scale, and were zeroed")
         return np.where(np.abs(samples) < LOUDEST, samples, 0)

@@ -5,20 +5,20 @@ Points are in the camera's body axes: x out of the lens, y left, z up.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
+from ssl_core.distortion import distort, undistort
 from ssl_core.errors import InputError
 from ssl_core.units import Array
 
 OPTICAL_FROM_BODY = np.array([[0.0, -1, 0], [0, 0, -1], [1, 0, 0]])
 NEAREST_DEPTH = 0.05
 LONGEST_SIDE = 4096  # px
-_ORIGIN = np.zeros(3)
 
 
 def check_picture_size(width: int, height: int) -> None:
@@ -67,31 +67,39 @@ class Intrinsics:
 
     def project(self, point: Array) -> tuple[Array, Array] | None:
         """The pixel (2,) of a point and its Jacobian (2, 3), or None where the lens model does not hold."""
-        if point[0] < NEAREST_DEPTH or np.hypot(point[1], point[2]) > self._widest_slope * point[0]:
+        depth, left, up = point.tolist()
+        if depth < NEAREST_DEPTH or math.hypot(left, up) > self._widest_slope * depth:
             return None
-        optical = (OPTICAL_FROM_BODY @ point)[None]
-        pixel, jacobian = cv2.projectPoints(optical, _ORIGIN, _ORIGIN, self.matrix, self._coefficients)
-        return pixel.ravel(), jacobian[:, 3:6] @ OPTICAL_FROM_BODY  # columns 3 to 5 are by translation
+        x, y = -left / depth, -up / depth
+        u, v, (ux, uy, vx, vy) = distort(x, y, self._coefficients)
+        across, down = -self.fx / depth, -self.fy / depth
+        jacobian = [
+            [across * (ux * x + uy * y), across * ux, across * uy],
+            [down * (vx * x + vy * y), down * vx, down * vy],
+        ]
+        return np.array([self.fx * u + self.cx, self.fy * v + self.cy]), np.array(jacobian)
 
     def rays(self, pixels: Array) -> Array:
         """Unit vectors (n, 3) through pixels (n, 2)."""
-        until = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 30, 1e-3)
-        points = np.asarray(pixels, float).reshape(-1, 1, 2)
-        slopes = cv2.undistortPointsIter(points, self.matrix, self._coefficients, np.eye(3), np.eye(3), until)
-        rays = np.column_stack([slopes[:, 0], np.ones(len(points))]) @ OPTICAL_FROM_BODY
-        return rays / np.linalg.norm(rays, axis=1, keepdims=True)
+        return np.array([self._ray(u, v) for u, v in np.reshape(pixels, (-1, 2)).tolist()])
 
     def magnification(self, pixel: Array) -> float:
         """Pixels per radian about a pixel: the f / p of Gehrig 4.16, allowing for the lens off its axis."""
-        centre, right, down = self.rays(pixel + np.array([[0, 0], [4, 0], [0, 4]]))
-        return float(4 / np.sqrt(np.linalg.norm(right - centre) * np.linalg.norm(down - centre)))
+        u, v = pixel.tolist()
+        centre = self._ray(u, v)
+        return 4 / math.sqrt(math.dist(centre, self._ray(u + 4, v)) * math.dist(centre, self._ray(u, v + 4)) + 1e-18)
 
     def contains(self, pixel: Array) -> bool:
         return bool(0 <= pixel[0] < self.width and 0 <= pixel[1] < self.height)
 
+    def _ray(self, u: float, v: float) -> tuple[float, float, float]:
+        x, y = undistort((u - self.cx) / self.fx, (v - self.cy) / self.fy, self._coefficients)
+        length = math.hypot(1, x, y)
+        return 1 / length, -x / length, -y / length
+
     @cached_property
-    def _coefficients(self) -> Array:
-        return np.array(self.distortion or (0.0,) * 4)
+    def _coefficients(self) -> tuple[float, ...]:
+        return (*self.distortion, *[0.0] * 14)[:14]
 
     @cached_property
     def _widest_slope(self) -> float:

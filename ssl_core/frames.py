@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-
-import numpy as np
+from functools import reduce
+from operator import matmul
 
 from ssl_core.errors import MissingTransformError, PendingTransformError
 from ssl_core.pose import Pose
@@ -51,9 +52,9 @@ class _Link:
             share = min((stamp - self.stamps[earlier]) / max(self.stamps[later] - self.stamps[earlier], 1), 1)
             share = max(share, 0)
         # Normalised linear interpolation: between tf samples it is as good as slerp, and far cheaper.
-        start, end = np.array(before.xyzw), np.array(after.xyzw)
-        xyzw = (1 - share) * start + share * np.copysign(1, start @ end) * end
-        position = (1 - share) * np.array(before.position) + share * np.array(after.position)
+        turn = math.copysign(share, sum(a * b for a, b in zip(before.xyzw, after.xyzw, strict=True)))
+        xyzw = [(1 - share) * a + turn * b for a, b in zip(before.xyzw, after.xyzw, strict=True)]
+        position = [(1 - share) * a + share * b for a, b in zip(before.position, after.position, strict=True)]
         return Pose.from_quaternion(position, xyzw)
 
 
@@ -87,8 +88,8 @@ class FrameTree:
         common = next((name for name in up if name in down), None)
         if common is None:
             raise PendingTransformError(f"no transform leads from frame '{within}' to frame '{frame}'")
-        inner, outer = (self._chain(names[: names.index(common)], stamp) for names in (up, down))
-        return outer.inverse() @ inner
+        inner = self._chain(up[: up.index(common)], stamp)
+        return inner if common == within else self._chain(down[: down.index(common)], stamp).inverse() @ inner
 
     def _ancestry(self, frame: str) -> list[str]:
         names = [frame]
@@ -97,7 +98,5 @@ class FrameTree:
         return names
 
     def _chain(self, names: list[str], stamp: int) -> Pose:
-        pose = Pose()
-        for name in names:
-            pose = self._links[name].at(stamp) @ pose
-        return pose
+        poses = [self._links[name].at(stamp) for name in reversed(names)]
+        return reduce(matmul, poses) if poses else Pose()

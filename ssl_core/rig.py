@@ -102,4 +102,6 @@ class Rig:
 
     def locate(self, sensor: Sensor, frames: FrameTree, stamp: int, image_frame: str = "") -> Pose:
         """A sensor's pose in the rig's frame at `stamp`."""
+        if sensor.parent == self.frame:
+            return sensor.mount
         return frames.pose(sensor.parent or image_frame, self.frame, stamp) @ sensor.mount

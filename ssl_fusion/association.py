@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ssl_core.estimates import Status
 from ssl_core.settings import TrackSettings
-from ssl_core.units import Array, to_stamp
+from ssl_core.units import to_stamp
 from ssl_fusion.iekf import Update
 from ssl_fusion.life import FOREGROUND
 from ssl_fusion.observation import Voice
@@ -22,6 +22,8 @@ CLEAR_STRENGTH = 0.2
 WAKING_GATE = 5.0  # d²
 BIRTH_LEVEL = 0.1  # of the evidence that confirms a voice: a weaker source starts no track
 SHADOW = 0.5  # log odds
+
+Scores = dict[tuple[int, int], float]  # positive log odds, by the index of track and observation
 
 
 def may_take(track: Track, observation: Voice | Sighting, settings: TrackSettings) -> bool:
@@ -65,19 +67,23 @@ def is_new(observation: Voice | Sighting, in_a_gate: bool, tracks: list[Track], 
     )
 
 
-def shadow(scores: Array) -> Array:
+def shadow(scores: Scores) -> Scores:
     """Leaves each sound source to the tracks that suit it about best.
 
     A voice often gives a second source beside its first. One to one, that would go to a neighbour.
     """
-    return np.where(scores >= scores.max(axis=0, initial=0) - SHADOW, scores, 0)
+    best: dict[int, float] = {}
+    for (_, observation), score in scores.items():
+        best[observation] = max(best.get(observation, 0), score)
+    return {pair: score for pair, score in scores.items() if score >= best[pair[1]] - SHADOW}
 
 
-def assign(scores: Array) -> list[tuple[int, int]]:
-    """The one-to-one (track, observation) pairs with the largest sum of log likelihood ratios.
-
-    `scores` is (tracks, observations), each against the observation being new or false. A pair that
-    scores 0 or less is never made.
-    """
-    rows, columns = linear_sum_assignment(np.maximum(scores, 0), maximize=True)
-    return [(row, column) for row, column in zip(rows, columns, strict=True) if scores[row, column] > 0]
+def assign(scores: Scores) -> list[tuple[int, int]]:
+    """The one-to-one (track, observation) pairs with the largest sum of scores."""
+    if len({track for track, _ in scores}) == len({observation for _, observation in scores}) == len(scores):
+        return list(scores)  # nothing is contested
+    table = np.zeros([max(indices) + 1 for indices in zip(*scores, strict=True)])
+    for pair, score in scores.items():
+        table[pair] = score
+    rows, columns = linear_sum_assignment(table, maximize=True)
+    return [pair for pair in zip(rows.tolist(), columns.tolist(), strict=True) if pair in scores]

@@ -1,10 +1,9 @@
 """Everyone tracked at one moment, and the step from one measurement to the next."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
-
-import numpy as np
 
 from ssl_core.estimates import Estimates, Status
 from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
@@ -41,6 +40,7 @@ class KalmanStepper:
         self._settings = settings
         self._rules = settings.tracks
         self._filter = make_filter(settings, room)
+        self._observe = lru_cache(32)(self._observations)  # a late measurement has the later ones applied again
 
     def nobody(self, last_id: int) -> Crowd:
         return Crowd(last_id=last_id)
@@ -48,14 +48,12 @@ class KalmanStepper:
     def step(self, crowd: Crowd, measurement: Measurement) -> tuple[Crowd, Outcome]:
         stamp, tracks = measurement.stamp, self._predict(crowd, measurement.stamp)
         din = fade(crowd.din, stamp - crowd.stamp)
-        observations: Sequence[Voice | Sighting]
+        observations = self._observe(measurement)
         if isinstance(measurement, AudioBlock):
-            observations = self._voices(measurement)
             din += sum(source.strength for source in measurement.sources)
-        else:
-            observations = [Sighting(measurement, face, self._settings) for face in measurement.faces]
-        if not observations and isinstance(measurement, AudioBlock):
-            return replace(crowd, stamp=stamp, tracks=tuple(tracks), din=din), Outcome(len(measurement.sources), [])
+            if not observations:
+                crowd = Crowd(stamp, tuple(tracks), crowd.last_key, crowd.last_id, crowd.speaker_id, din)
+                return crowd, Outcome(len(measurement.sources), [])
 
         fits, unexplained = self._associate(tracks, observations)
         last_key, last_id = crowd.last_key, crowd.last_id
@@ -70,7 +68,7 @@ class KalmanStepper:
         for index, track in enumerate(tracks):
             if track.status is Status.CONFIRMED and not track.id:
                 last_id += 1
-                tracks[index] = replace(track, id=last_id)
+                tracks[index] = track.but(id=last_id)
         outcome = Outcome(len(observations), fits, last_key - crowd.last_key)
         return Crowd(stamp, tuple(tracks), last_key, last_id, self._speaker(tracks, crowd.speaker_id), din), outcome
 
@@ -85,10 +83,12 @@ class KalmanStepper:
             speaker_id if any(track.id == speaker_id for track in published) else 0,
         )
 
-    def _voices(self, block: AudioBlock) -> list[Voice]:
-        if self._settings.fusion.sound_as == "position" and gives_positions(block.microphones):
-            return [fix for source in block.sources if (fix := Fix.of(block, source, self._settings))]
-        return [Delays(block, source, self._settings) for source in block.sources]
+    def _observations(self, measurement: Measurement) -> Sequence[Voice | Sighting]:
+        if isinstance(measurement, CameraFrame):
+            return [Sighting(measurement, face, self._settings) for face in measurement.faces]
+        if self._settings.fusion.sound_as == "position" and gives_positions(measurement.microphones):
+            return [fix for source in measurement.sources if (fix := Fix.of(measurement, source, self._settings))]
+        return [Delays(measurement, source, self._settings) for source in measurement.sources]
 
     def _predict(self, crowd: Crowd, stamp: int) -> list[Track]:
         seconds, tracks = to_seconds(stamp - crowd.stamp), []
@@ -97,20 +97,21 @@ class KalmanStepper:
                 state = track.state
                 if seconds > 0 and track.status is not Status.SCENERY:
                     state = self._filter.predict(state, seconds, track.viewpoint, track.surprise(stamp))
-                tracks.append(replace(track, state=state, stamp=stamp))
+                tracks.append(track.but(state=state, stamp=stamp))
         return tracks
 
     def _associate(
         self, tracks: list[Track], observations: Sequence[Voice | Sighting]
     ) -> tuple[list[tuple[float, int]], list[Voice | Sighting]]:
         """Updates `tracks` in place. Gives each update's d² and dimension, and what should start a track."""
-        updates, scores = {}, np.zeros((len(tracks), len(observations)))
+        updates, scores = {}, {}
         for (row, track), (column, observation) in product(enumerate(tracks), enumerate(observations)):
             if may_take(track, observation, self._rules) and (
                 update := self._filter.update(track.state, track.viewpoint, observation)
             ):
                 updates[row, column] = update
-                scores[row, column] = log_odds(track, observation, update, self._rules)
+                if (score := log_odds(track, observation, update, self._rules)) > 0:
+                    scores[row, column] = score
         fits = {}
         for row, column in assign(shadow(scores) if any(isinstance(one, Voice) for one in observations) else scores):
             update, observation = updates[row, column], observations[column]
@@ -122,7 +123,8 @@ class KalmanStepper:
         unexplained = [
             observation
             for column, observation in enumerate(observations)
-            if column not in fits and is_new(observation, bool(scores[:, column].any()), tracks, self._rules)
+            if column not in fits
+            and is_new(observation, any(column == gated for _, gated in scores), tracks, self._rules)
         ]
         return list(fits.values()), unexplained
 
@@ -142,10 +144,8 @@ def _note_frame(tracks: list[Track], frame: CameraFrame) -> list[Track]:
 
     def noted(track: Track) -> Track:
         if track.key in present:
-            return replace(track, others=(track.others | present) & alive)
+            return track.but(others=(track.others | present) & alive)
         projected = frame.intrinsics.project(frame.pose.to_child(track.state.position)) if track.id else None
-        return (
-            replace(track, misses=track.misses + 1) if projected and frame.intrinsics.contains(projected[0]) else track
-        )
+        return track.but(misses=track.misses + 1) if projected and frame.intrinsics.contains(projected[0]) else track
 
     return list(map(noted, tracks))

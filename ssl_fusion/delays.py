@@ -1,18 +1,23 @@
 """The delays of one sound source as an observation."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 from scipy.optimize import least_squares
 
 from ssl_core.measurements import AudioBlock, Source
+from ssl_core.pose import Pose
 from ssl_core.settings import Settings
 from ssl_core.tdoa import complete_direction, delays_and_jacobian, shape_of
 from ssl_core.units import Array
+from ssl_fusion.mixing import condense, mixed_delays
 from ssl_fusion.observation import Voice
 from ssl_fusion.osls import locate
 from ssl_fusion.range_guard import RANGE_SPREAD, line_of_sight
-from ssl_fusion.state import POSITION
 
 SCALE_SIGMA = 0.1  # echoes and a wrong drawing shorten or stretch all delays together
+OWN_BIAS = 0.1  # share of a delay's own variance that repeats from block to block
 FAR = 200.0  # m
 HEIGHT_SIGMA = 0.25  # of the range: how far above or below the first guess a talker may be
 
@@ -29,37 +34,32 @@ class Delays(Voice):
         self.sensor = block.sensor
         self._block, self._source = block, source
         self._typical_range = settings.people.typical_range
-        self._microphones = block.pose.to_parent(block.microphones)
-        self.origin = self._microphones.mean(axis=0)
-        self._axes, self._compact = shape_of(block.microphones)
-
-        a, b = source.pairs.T
-        weights = 1 / np.sqrt(source.variances)
-        # A plane wave from direction u has the delays plane_wave @ u, with u along the array's own axes.
-        plane_wave = (block.microphones[b] - block.microphones[a]) @ self._axes.T / block.speed_of_sound
-        self._slowness = np.linalg.lstsq(weights[:, None] * plane_wave, weights * source.delays, rcond=None)[0]
-        self.direction = block.pose.rotation @ complete_direction(self._slowness @ self._axes, self._axes)
+        self._microphones, self.origin = _placed(block.pose, block.microphones.tobytes())
+        axes, self._compact = shape_of(block.microphones)
+        plane_wave = _plane_wave(block.microphones.tobytes(), source.pairs.tobytes(), block.speed_of_sound)
+        design = plane_wave if self._compact else self._wide_design()
+        turn_sigma = math.radians(settings.fusion.direction_sigma_deg) / math.sqrt(max(source.strength, 0.1))
+        self._mixing, self.value, self._shared, slowness = condense(
+            design, plane_wave, source.delays, source.variances, turn_sigma
+        )
+        self.direction = block.pose.rotation.dot(complete_direction(slowness.dot(axes), axes))
         self.strength = source.strength
         if settings.fusion.favour_level and self._compact:
-            self.strength *= 1 - self.direction[2] ** 2
+            self.strength *= 1 - float(self.direction[2]) ** 2
         if settings.fusion.independent_pairs:
-            self._mixing = np.diag(weights)
-            self.value = weights * source.delays
-            self.noise = self.bias = np.eye(len(weights))
+            self._mixing = np.diag(source.variances**-0.5)
+            self.value, self._shared = self._mixing @ source.delays, (1 - OWN_BIAS) * _identity(len(source.delays))
+            self.noise = _identity(len(self.value))
             return
-        design = plane_wave if self._compact else self._wide_design()
-        basis, sizes, _ = np.linalg.svd(weights[:, None] * design, full_matrices=False)
-        basis = basis[:, sizes > 1e-3 * sizes[0]]
-        self._mixing = basis.T * weights * np.sqrt(basis.shape[1] / len(weights))
-        self.value = self._mixing @ source.delays
         if self._compact:  # no direction gives longer delays, so the array is larger than drawn
-            self.value /= max(np.linalg.norm(self._slowness), 1)
-        direction_sigma = np.radians(settings.fusion.direction_sigma_deg) / np.sqrt(max(source.strength, 0.1))
-        turned = direction_sigma * self._mixing @ plane_wave
-        stretched = SCALE_SIGMA * self.value * (self._compact and len(self._axes) > 1)
-        shared = turned @ turned.T + np.outer(stretched, stretched)
-        self.noise = np.eye(len(self.value)) + shared
-        self.bias = 0.1 * np.eye(len(self.value)) + shared  # the part of the noise that repeats from block to block
+            self.value /= max(math.hypot(*slowness.tolist()), 1)
+            if len(axes) > 1:
+                self._shared += SCALE_SIGMA**2 * self.value[:, None] * self.value
+        self.noise = _identity(len(self.value)) + self._shared
+
+    @property
+    def bias(self) -> Array:
+        return OWN_BIAS * _identity(len(self.value)) + self._shared
 
     def _wide_design(self) -> Array:
         """How the delays can vary. A beamformer's come from a place, and so hold no more than its three numbers."""
@@ -73,11 +73,7 @@ class Delays(Voice):
         return slopes + distance * np.outer(slopes @ source.direction, source.direction)  # or range would round away
 
     def expect(self, state: Array) -> tuple[Array, Array]:
-        pairs, speed = self._source.pairs, self._block.speed_of_sound
-        delays, gradients = delays_and_jacobian(state[POSITION], self._microphones, pairs, speed)
-        jacobian = np.zeros((len(self.value), len(state)))
-        jacobian[:, POSITION] = self._mixing @ gradients
-        return self._mixing @ delays, jacobian
+        return mixed_delays(state, self._microphones, self._source.pairs, self._mixing, self._block.speed_of_sound)
 
     def first_guess(self) -> tuple[Array, Array]:
         position = self.origin + self._typical_range * self.direction
@@ -97,3 +93,21 @@ class Delays(Voice):
             return np.concatenate([self.value - self.expect(position)[0], (position - start) / reach])
 
         return least_squares(misfit, start, loss="soft_l1", max_nfev=30).x
+
+
+@lru_cache(maxsize=16)
+def _placed(pose: Pose, microphone_bytes: bytes) -> tuple[Array, Array]:
+    """The microphones and their centre in the rig's frame."""
+    microphones = pose.to_parent(np.frombuffer(microphone_bytes).reshape(-1, 3))
+    return microphones, microphones.sum(axis=0) / len(microphones)
+
+
+@lru_cache(maxsize=64)
+def _plane_wave(microphone_bytes: bytes, pair_bytes: bytes, speed: float) -> Array:
+    """A plane wave from direction u has the delays of this times u, with u along the array's own axes."""
+    microphones = np.frombuffer(microphone_bytes).reshape(-1, 3)
+    a, b = np.frombuffer(pair_bytes, int).reshape(-1, 2).T
+    return (microphones[b] - microphones[a]) @ shape_of(microphones)[0].T / speed
+
+
+_identity = lru_cache(np.eye)

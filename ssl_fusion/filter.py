@@ -67,7 +67,7 @@ class Filter:
         self, state: State, viewpoint: Array, observation: Observation, hopeless: float, linearise: bool = False
     ) -> Update | None:
         """The update without the gate; None beyond a d² of `hopeless`."""
-        chart = PolarChart(viewpoint, state.position) if self._settings.guard_range else None
+        chart = PolarChart(viewpoint, state.mean) if self._settings.guard_range else None
         model = chart.wrap(observation.expect) if chart else observation.expect
         if self._settings.update == "ukf" and not linearise:
             update = unscented_update(state, observation.value, observation.noise, model)

@@ -22,13 +22,16 @@ class Fix(Voice):
 
     def __init__(self, sensor: str, stamp: int, origin: Array, position: Array, noise: Array, strength: float) -> None:
         self.sensor, self.stamp, self.origin, self.strength = sensor, stamp, origin, strength
-        self.value, self.noise, self.bias = position, noise, noise
+        self.value, self.noise = position, noise
 
     @classmethod
     def of(cls, block: AudioBlock, source: Source, settings: Settings) -> Fix | None:
         """None if the delays describe no point outside the array and within `people.max_range`."""
         point, centre = locate(block.microphones, source, block.speed_of_sound), block.microphones.mean(axis=0)
-        if point is None or not aperture(block.microphones) / 2 < np.linalg.norm(point - centre) <= settings.people.max_range:
+        if (
+            point is None
+            or not aperture(block.microphones) / 2 < np.linalg.norm(point - centre) <= settings.people.max_range
+        ):
             return None
         origin, position, fusion = block.pose.to_parent(centre), block.pose.to_parent(point), settings.fusion
         angles = math.radians(fusion.azimuth_sigma_deg), math.radians(fusion.elevation_sigma_deg)

@@ -1,10 +1,11 @@
 """The iterated extended Kalman update (Gehrig 4.3 to 4.12)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ssl_core.compiled import compiled
 from ssl_core.units import Array
 from ssl_fusion.state import State
 
@@ -14,8 +15,7 @@ Model = Callable[[Array], tuple[Array, Array] | None]
 """From a state to the expected measurement h and its Jacobian C; None where the sensor cannot measure."""
 
 
-@dataclass(frozen=True, eq=False)
-class Update:
+class Update(NamedTuple):
     state: State
     distance: float  # d² of Gehrig 4.13, at the last linearisation
     log_likelihood: float
@@ -35,19 +35,35 @@ def iterated_update(
     for _ in range(iterations):
         if (linearised := model(point)) is None:
             return None
-        expected, jacobian = linearised
-        innovation = value - expected - jacobian @ (prior.mean - point)
-        cross = prior.covariance @ jacobian.T
-        spread = jacobian @ cross + noise
-        precision = np.linalg.inv(spread)
-        distance = float(innovation @ precision @ innovation)
+        point, covariance, distance, log_likelihood, settled = correct(
+            prior.mean, prior.covariance, point, value, *linearised, noise, SETTLED
+        )
         if not distance <= hopeless:
             return None
-        gain = cross @ precision
-        previous, point = point, prior.mean + gain @ innovation
-        if ((point - previous) ** 2 <= SETTLED**2 * prior.covariance.diagonal()).all():
+        if settled:
             break
-    kept = np.eye(len(point)) - gain @ jacobian
-    covariance = kept @ prior.covariance @ kept.T + gain @ noise @ gain.T
-    log_likelihood = -0.5 * (distance + np.linalg.slogdet(2 * np.pi * spread)[1])
-    return Update(State(point, (covariance + covariance.T) / 2), distance, float(log_likelihood))
+    return Update(State(point, covariance), distance, log_likelihood)
+
+
+@compiled
+def correct(
+    mean: Array,
+    covariance: Array,
+    point: Array,
+    value: Array,
+    expected: Array,
+    jacobian: Array,
+    noise: Array,
+    small: float,
+) -> tuple[Array, Array, float, float, bool]:
+    """One iteration from η = `point`: the next η, P, d², the log likelihood, and whether the step was `small`."""
+    innovation = value - expected - jacobian @ (mean - point)
+    cross = covariance @ jacobian.T
+    spread = jacobian @ cross + noise
+    precision = np.linalg.inv(spread)
+    gain, distance = cross @ precision, float(innovation @ precision @ innovation)
+    moved, kept = mean + gain @ innovation, np.eye(len(mean)) - gain @ jacobian
+    posterior = kept @ covariance @ kept.T + gain @ noise @ gain.T
+    log_likelihood = -0.5 * (distance + float(np.linalg.slogdet(2 * np.pi * spread)[1]))
+    settled = bool(((moved - point) ** 2 <= small**2 * covariance.diagonal()).all())
+    return moved, (posterior + posterior.T) / 2, distance, log_likelihood, settled

@@ -1,7 +1,6 @@
 """When a track is confirmed, set aside as scenery, lost and ended."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -42,7 +41,7 @@ def _may_be_echo(track: Track, crowd: list[Track]) -> bool:
     """Whether it lies in nearly the direction of a louder voice, or one array hears it while others hear another."""
 
     def azimuth(other: Track) -> float:
-        x, y, _ = other.state.position - track.viewpoint
+        x, y, _ = (other.state.position - track.viewpoint).tolist()
         return math.atan2(y, x)
 
     for other in crowd:
@@ -70,18 +69,18 @@ def _speaks(track: Track, crowd: list[Track], din: float, settings: TrackSetting
 def review(track: Track, crowd: list[Track], din: float, settings: TrackSettings) -> Track:
     """Confirms a person. A face that stays put is kept as scenery, so that no person's track takes it."""
     if _speaks(track, crowd, din, settings):
-        return replace(track, status=Status.CONFIRMED, spoke_at=track.stamp)
+        return track.but(status=Status.CONFIRMED, spoke_at=track.stamp)
     if track.status is Status.CONFIRMED:
         return track
     if settings.confirm_at_once or has_moved(track):
-        return replace(track, status=Status.CONFIRMED)
+        return track.but(status=Status.CONFIRMED)
     watched = to_seconds(track.seen_at - track.born) > SCENERY_AFTER and track.sightings >= LEAST_HITS
     if track.status is Status.SCENERY or not watched or track.travel > 2 * SLIGHT_TRAVEL:
         return track
     mean, covariance = track.state.mean.copy(), track.state.covariance.copy()
     mean[VELOCITY] = covariance[VELOCITY] = covariance[:, VELOCITY] = 0
     covariance[VELOCITY, VELOCITY] = 0.1**2 * np.eye(3)
-    return replace(track, status=Status.SCENERY, state=State(mean, covariance))
+    return track.but(status=Status.SCENERY, state=State(mean, covariance))
 
 
 def is_lost(track: Track, settings: TrackSettings) -> bool:

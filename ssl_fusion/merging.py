@@ -1,7 +1,6 @@
 """Joins tracks that turn out to follow the same person."""
 
 import math
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -92,6 +91,10 @@ def _apart(one: Track, other: Track, limit: float, slack: Array) -> float:
 
     The distances are taken in bearing and log range, or else all bearings from one array would meet at it.
     """
+    # No axis of the covariance is longer than its trace, which settles most pairs without solving anything.
+    widest = one.state.position_variance + other.state.position_variance + 3 * (slack[0, 0] + SLACK[0, 0])
+    if math.dist(one.state.position.tolist(), other.state.position.tolist()) ** 2 > limit * widest:
+        return math.inf
     spread, other_spread = one.state.position_covariance + slack, other.state.position_covariance + SLACK
     difference = other.state.position - one.state.position
     pull = np.linalg.solve(spread + other_spread, difference)
@@ -136,8 +139,7 @@ def _merge(older: Track, younger: Track) -> Track:
     pair = older, younger
     best = min(pair, key=lambda track: (not track.sightings, np.linalg.det(track.state.position_covariance)))
     heard = max(pair, key=lambda track: (track.spoke_at, track.heard_at))
-    return replace(
-        best,
+    return best.but(
         key=older.key,
         born=older.born,
         id=min((track.id for track in pair if track.id), default=0),

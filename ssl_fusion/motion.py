@@ -5,8 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
+from ssl_core.compiled import compiled
 from ssl_core.units import Array
-from ssl_fusion.state import SIZE, State
+from ssl_fusion.state import State
 
 _P, _V = np.arange(3), np.arange(3, 6)
 
@@ -34,23 +35,27 @@ class Walking:
         self._intensity = noise**2
 
     def predict(self, state: State, seconds: float, surprise: float) -> State:
-        intensity = self._intensity * min(max(surprise / self.CALM, 1) ** 2, self.MOST_BOOST)
+        boost = min(max(surprise / self.CALM, 1) ** 2, self.MOST_BOOST)
         steps = min(math.ceil(seconds / self.LONGEST_STEP), 100)
         for _ in range(steps):
-            state = self._step(state, seconds / steps, intensity)
+            pace = self.STANDING + min(math.hypot(*state.velocity.tolist()) ** 2 / self.PACE**2, 3)
+            state = State(
+                *walk(state.mean, state.covariance, seconds / steps, self._intensity, boost * pace, self.FADE)
+            )
         return state
 
-    def _step(self, state: State, dt: float, intensity: Array) -> State:
-        kept = math.exp(-dt / self.FADE)
-        transition = np.eye(SIZE)
-        transition[_P, _V] = self.FADE * (1 - kept)
-        transition[_V, _V] = kept
-        intensity = intensity * (self.STANDING + min(state.velocity @ state.velocity / self.PACE**2, 3))
-        noise = np.zeros((SIZE, SIZE))
-        noise[_P, _P] = intensity * dt**3 / 3
-        noise[_P, _V] = noise[_V, _P] = intensity * dt**2 / 2
-        noise[_V, _V] = intensity * dt
-        return State(transition @ state.mean, transition @ state.covariance @ transition.T + noise)
+
+@compiled
+def walk(
+    mean: Array, covariance: Array, seconds: float, intensity: Array, boost: float, fade: float
+) -> tuple[Array, Array]:
+    """One step of Walking, with σ² = `boost` · `intensity` along the axes and τ = `fade`."""
+    kept, added = math.exp(-seconds / fade), boost * intensity * seconds
+    transition, noise = np.eye(len(mean)), np.zeros_like(covariance)
+    transition[_P, _V], transition[_V, _V] = fade * (1 - kept), kept
+    noise[_P, _P], noise[_V, _V] = added * seconds**2 / 3, added
+    noise[_P, _V] = noise[_V, _P] = added * seconds / 2
+    return transition @ mean, transition @ covariance @ transition.T + noise
 
 
 class RandomWalk:

@@ -24,7 +24,11 @@ class Voice(Observation):
     """A sound source: either its raw `Delays`, or the position that they `Fix`."""
 
     strength: float  # 0 to 1
-    bias: Array  # the part of the noise that repeats from block to block
+
+    @property
+    def bias(self) -> Array:
+        """The part of the noise that repeats from block to block."""
+        return self.noise
 
     @abstractmethod
     def expect(self, state: Array) -> tuple[Array, Array]:

@@ -34,3 +34,8 @@ class State:
     @property
     def position_covariance(self) -> Array:
         return self.covariance[POSITION, POSITION]
+
+    @property
+    def position_variance(self) -> float:
+        """Summed over the axes."""
+        return sum(self.covariance.diagonal().tolist()[POSITION])

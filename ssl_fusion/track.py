@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
-
-import numpy as np
+from dataclasses import dataclass, field
+from typing import Any
 
 from ssl_core.estimates import Estimate, Status
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, Array, to_seconds
 from ssl_fusion.observation import Voice
-from ssl_fusion.range_guard import line_of_sight, range_spread
+from ssl_fusion.range_guard import line_of_sight
 from ssl_fusion.sighting import Sighting
 from ssl_fusion.state import MOTION, POSITION, State
 
@@ -55,6 +54,12 @@ class Track:
     travel: float = 0.0  # m across the line of sight since it was first seen
     others: frozenset[int] = frozenset()  # keys of tracks seen in the same frame, which are other people
 
+    def but(self, **changes: Any) -> Track:
+        """As dataclasses.replace, at a tenth of its cost."""
+        changed = object.__new__(Track)
+        changed.__dict__.update(self.__dict__, **changes)
+        return changed
+
     def idle(self, stamp: int) -> float:
         """Seconds since it was last seen or heard."""
         return to_seconds(stamp - max(self.seen_at, self.spoke_at if self.id else self.heard_at))
@@ -62,15 +67,16 @@ class Track:
     @property
     def drift(self) -> float:
         """Metres of doubt that coasting has added: the variance, and the way gone on a guess."""
-        gone = self.state.position - self.measured.position
-        added = self.state.position_covariance.trace() - self.measured.position_covariance.trace()
-        return math.sqrt(max(added, 0) + gone @ gone)
+        if self.state is self.measured:
+            return 0.0
+        gone = math.dist(self.state.mean.tolist()[POSITION], self.measured.mean.tolist()[POSITION])
+        return math.sqrt(max(self.state.position_variance - self.measured.position_variance, 0) + gone**2)
 
     def surprise(self, stamp: int) -> float:
         return fade(self.mean_fit, stamp - max(self.seen_at, self.heard_at))
 
     def after_fit(self, fit: float) -> Track:
-        return replace(self, mean_fit=0.75 * self.mean_fit + 0.25 * fit)
+        return self.but(mean_fit=0.75 * self.mean_fit + 0.25 * fit)
 
     def is_speaking(self, hold: float) -> bool:
         return to_seconds(self.stamp - self.spoke_at) < hold
@@ -84,8 +90,7 @@ class Track:
         return self._after_seeing(state, observation)
 
     def _after_hearing(self, state: State, voice: Voice) -> Track:
-        return replace(
-            self,
+        return self.but(
             state=state,
             viewpoint=voice.origin,
             measured=state,
@@ -99,10 +104,9 @@ class Track:
         first = self.first_sightings.get(sighting.sensor, sighting)
         distance, expected = line_of_sight(sighting.origin, first.origin + first.range * first.ray)
         # A poster's range is wrong if its face is not life size, so the camera's own travel shifts it too.
-        parallax = np.linalg.norm(sighting.origin - first.origin) / 2
+        parallax = math.dist(sighting.origin.tolist(), first.origin.tolist()) / 2
         known = [ratio for ratio in (self.foreground, sighting.foreground) if not math.isnan(ratio)]
-        return replace(
-            self,
+        return self.but(
             state=state,
             viewpoint=sighting.origin,
             measured=state,
@@ -112,22 +116,24 @@ class Track:
             misses=0,
             first_sightings={**self.first_sightings, sighting.sensor: first},
             foreground=0.7 * known[0] + 0.3 * known[-1] if known else math.nan,
-            travel=float(distance * np.linalg.norm(sighting.ray - expected) - parallax),
+            travel=distance * math.dist(sighting.ray.tolist(), expected.tolist()) - parallax,
         )
 
     def estimate(self, settings: Settings) -> Estimate:
         """The filter's covariance, plus the errors that no number of measurements averages out."""
-        offset = self.state.position - self.viewpoint
-        distance = math.sqrt(offset @ offset)
-        range_known = range_spread(self.state, self.viewpoint) < KNOWN_RANGE_SPREAD
-        bias = np.full(3, (math.radians(settings.fusion.mounting_sigma_deg) * distance) ** 2)
+        distance, direction = line_of_sight(self.viewpoint, self.state.position)
+        range_known = (
+            direction.dot(self.state.position_covariance).dot(direction) < (KNOWN_RANGE_SPREAD * distance) ** 2
+        )
+        bias, upward = (math.radians(settings.fusion.mounting_sigma_deg) * distance) ** 2, 0.0
         if self.sighting:  # a box sits off the face in much the same way from frame to frame
             bias += self.sighting.sigma**2 + SIDE_BIAS**2 * (len(self.first_sightings) > 1)
         elif not range_known:
             bias += (ECHO_BIAS * distance) ** 2
-            bias[2] += (ELEVATION_BIAS * distance) ** 2 + (offset[2] / 2) ** 2
+            upward = (ELEVATION_BIAS**2 + direction[2] ** 2 / 4) * distance**2
         covariance = self.state.covariance[MOTION, MOTION].copy()
-        covariance[POSITION, POSITION] += np.diag(bias)
+        for axis, added in enumerate((bias, bias, bias + upward)):
+            covariance[axis, axis] += added
         return Estimate(
             self.id,
             self.status,
@@ -136,5 +142,5 @@ class Track:
             covariance,
             speaking=self.is_speaking(settings.tracks.speaking_hold),
             seen=self.stamp - self.seen_at < SEEN_HOLD,
-            range_known=range_known,
+            range_known=bool(range_known),
         )

@@ -38,7 +38,7 @@ def vector(values: Array) -> geometry.Vector3:
 
 
 def pose_message(pose: Pose) -> geometry.Pose:
-    x, y, z, w = pose.quaternion.tolist()
+    x, y, z, w = pose.quaternion
     return geometry.Pose(position=point(pose.position), orientation=geometry.Quaternion(x=x, y=y, z=z, w=w))
 
 

@@ -47,8 +47,9 @@ def _cell(value: object) -> object:
 def track_rows(estimates: Estimates, start: int) -> Iterator[list[object]]:
     """Rows of tracks.csv, with t counted from the stamp `start`."""
     for track in estimates.tracks:
-        covariance = track.covariance[np.triu_indices(3)]
-        motion = np.round([*track.position, *track.velocity], 4)
+        x, y, z = track.covariance[:3, :3].tolist()
+        covariance = *x, *y[1:], z[2]
+        motion = [round(value, 4) for value in track.position.tolist() + track.velocity.tolist()]
         flags = track.speaking, track.seen, track.range_known
         yield [to_seconds(estimates.stamp - start), track.id, *motion, *covariance, *flags]
 

@@ -1,11 +1,12 @@
 """Picks the moments at which a bin's sound has just begun, before its echoes arrive."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ssl_audio.noise import smooth
 from ssl_audio.steered.whitening import Whitening
+from ssl_core.compiled import compiled
 from ssl_core.units import Array
 
 MOST_BINS = 96
@@ -15,11 +16,9 @@ LEAK_RATE = 0.25  # per block
 LEAST_RISE = 1.5  # over the echo of what came before
 ECHO_DECAY = 0.6  # per frame
 REVERBERATION = 0.2  # of an onset's power above the noise
-QUIETEST = 1e-18  # power that stands in for the noise of digital silence
 
 
-@dataclass(frozen=True, eq=False)
-class Snapshots:
+class Snapshots(NamedTuple):
     """One frame's spectrum for each of some bins, along the whitening's axes."""
 
     bins: Array
@@ -32,27 +31,43 @@ class OnsetPicker:
     def __init__(self, bins: int, steady_sounds: bool) -> None:
         self._echo = np.zeros(bins, np.float32)
         self._leak = np.zeros(bins, np.float32)  # mean SNR of late in quiet bins; 1 if the noise is known well
-        self._rise = 0 if steady_sounds else LEAST_RISE
+        rise = 0 if steady_sounds else LEAST_RISE
+        # When the head turns, the room's noise comes from a new direction and slips past the whitening.
+        self._constants = {
+            turning: np.array([LEAST_SNR, turning * LEAK_MARGIN, LEAK_RATE, rise, ECHO_DECAY, REVERBERATION, MOST_BINS])
+            for turning in (False, True)
+        }
 
     def pick(self, spectra: Array, whitening: Whitening, quiet: Array, turning: bool) -> Snapshots:
         """From one block (bins, frames, microphones), whose `quiet` bins are no louder than steady noise."""
-        values = spectra @ whitening.transform.transpose(0, 2, 1)
-        powers, noise = values.real**2 + values.imag**2, whitening.noise + QUIETEST
-        snr = (powers @ (1 / noise)[:, :, None])[..., 0] / noise.shape[1]
-        # When the head turns, the room's noise comes from a new direction and slips past the whitening.
-        least = np.maximum(turning * LEAK_MARGIN * (smooth(self._leak) - 0.5), LEAST_SNR)
-        self._leak += LEAK_RATE * quiet * (snr.mean(axis=1) - self._leak)
-        excess = np.empty_like(snr)
-        for frame in range(snr.shape[1]):
-            excess[:, frame] = snr[:, frame] / np.maximum(self._rise * self._echo, least)
-            self._echo = np.maximum(ECHO_DECAY * self._echo, snr[:, frame])
-        best = excess.max(axis=1)
-        bins = np.argsort(-best)[:MOST_BINS]
-        bins = bins[best[bins] > 1]
-        frames = excess[bins].argmax(axis=1)
+        memory = self._echo, self._leak
+        return Snapshots(
+            *pick_onsets(spectra, whitening.transform, whitening.noise, *memory, quiet, self._constants[turning])
+        )
 
-        powers, noise = powers[bins, frames], noise[bins]
-        reverberation = REVERBERATION * np.maximum(powers - noise, 0).mean(axis=1, keepdims=True)
-        precision = reverberation / (noise + reverberation)
-        length = np.sqrt((precision * powers).sum(axis=1, keepdims=True))
-        return Snapshots(bins, values[bins, frames] / length, precision, 1 - 1 / best[bins])
+
+@compiled
+def pick_onsets(
+    spectra: Array, transform: Array, noise: Array, echo: Array, leak: Array, quiet: Array, constants: Array
+) -> tuple[Array, Array, Array, Array]:
+    """The fields of Snapshots. Updates `echo` and `leak`."""
+    least_snr, leak_margin, leak_rate, rise, decay, reverberation, most = constants.tolist()
+    values = spectra @ transform.transpose(0, 2, 1)
+    powers = values.real**2 + values.imag**2
+    snr = (powers @ (1 / noise)[:, :, None])[..., 0] / noise.shape[1]
+    least = np.maximum(leak_margin * (smooth(leak) - 0.5), least_snr)
+    leak += leak_rate * quiet * (snr.mean(axis=1) - leak)
+    excess = np.empty_like(snr)
+    for frame in range(snr.shape[1]):
+        excess[:, frame] = snr[:, frame] / np.maximum(rise * echo, least)
+        echo[:] = np.maximum(decay * echo, snr[:, frame])
+    best = excess.max(axis=1)
+    bins = np.sort(np.argsort(-best)[: int(most)])
+    bins = bins[best[bins] > 1]
+    frames = excess[bins].argmax(axis=1)
+
+    powers, noise = powers[bins, frames], noise[bins]
+    echoes = reverberation * np.maximum(powers - noise, 0).mean(axis=1, keepdims=True)
+    precision = echoes / (noise + echoes)
+    length = np.sqrt((precision * powers).sum(axis=1, keepdims=True))
+    return bins, values[bins, frames] / length, precision, 1 - 1 / best[bins]

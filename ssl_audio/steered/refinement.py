@@ -1,47 +1,73 @@
-"""From a wavefront on the search grid to one source's own arrival times."""
+"""From wavefronts on the search grid to each source's own arrival times."""
 
 import numpy as np
 
-from ssl_audio.steered.wavefronts import Wavefronts
+from ssl_core.compiled import compiled
+from ssl_core.tdoa import all_pairs
 from ssl_core.units import Array
 
 ITERATIONS = 2
-CALIBRATION = 0.4  # the width is set for telling sources apart, and overstates a good bin's noise
+NEGLIGIBLE = 0.005  # weight times agreement of a snapshot that is left out
+CALIBRATION = 0.4  # of the variances: the width is set for telling sources apart, and overstates a good bin's noise
 MICROPHONE_SIGMA = 6e-6  # s by which one microphone may stray from the wavefront: 2 mm
 WAVEFRONT_SIGMA = 1e-3  # s; only keeps the equations solvable
 
 
-class Refiner:
-    """Gauss-Newton on Σ w exp((c − 1) / width), with c = |aᴴ y|² / |a|² the fit of a whitened snapshot y.
+def arrival_prior(plane_waves: Array) -> Array:
+    """The inverse covariance of arrival times about a grid point's, given the (microphones, axes) of plane waves."""
+    identity = np.eye(len(plane_waves))
+    free = np.linalg.qr(np.column_stack([plane_waves, np.ones(len(plane_waves))]))[0]
+    return (identity - free @ free.T) / MICROPHONE_SIGMA**2 + identity / WAVEFRONT_SIGMA**2
 
-    Bins that fit badly belong to another source, and weigh next to nothing.
+
+@compiled
+def refine(
+    starts: Array,
+    weights: Array,
+    agreement: Array,
+    transform: Array,
+    diffuse: Array,
+    omegas: Array,
+    bins: Array,
+    values: Array,
+    precision: Array,
+    prior: Array,
+    width: float,
+    negligible: float,
+    iterations: int,
+) -> tuple[Array, Array, Array, Array]:
+    """Gauss-Newton on Σ w exp((c − 1) / width), with c = |aᴴ Q x|² / aᴴ Q a the fit of a snapshot x.
+
+    Bins that fit badly belong to another source, and weigh next to nothing. From `starts` (sources, microphones)
+    and each source's `weights` and `agreement` (sources, snapshots), to its arrival times and, for all pairs, its
+    delays, their variances and their correlation peaks.
     """
+    weights = weights * (weights * agreement > negligible)
+    whiten, omega, arrivals = transform[bins].astype(complex), omegas[bins], starts
+    back = whiten.conj().transpose(0, 2, 1) * precision[:, None]
+    inverse, filtered = back @ whiten, (back @ values[..., None])[..., 0]  # Q and Q x
+    for _ in range(iterations):
+        phases = np.exp(-1j * omega[:, None] * arrivals[:, None])  # a, (sources, snapshots, microphones)
+        parts = phases.conj()[..., None] * inverse * phases[..., None, :]
+        shares, heard = parts.sum(axis=3), phases.conj() * filtered  # each microphone's, of aᴴ Q a and aᴴ Q x
+        power = shares.real.sum(axis=2)
+        amplitude = heard.sum(axis=2) / power
+        trust = 2 * weights * np.exp((np.abs(amplitude) ** 2 * power - 1) / width) / width
+        # The amplitude is fitted too, so only change across the steering vector counts.
+        across = parts - shares[..., None] * shares.conj()[..., None, :] / power[..., None, None]
+        covariance = np.linalg.inv(
+            prior + np.einsum("sk,skmn->smn", trust * np.abs(omega * amplitude) ** 2, across.real)
+        )
+        slopes = (amplitude.conj()[..., None] * (heard - shares * amplitude[..., None])).imag
+        gradient = (starts - arrivals) @ prior - np.einsum("sk,skm->sm", trust * omega, slopes)
+        arrivals = arrivals + (covariance @ gradient[..., None])[..., 0]
 
-    def __init__(self, wavefronts: Wavefronts, width: float) -> None:
-        self._width = width
-        plane_waves = wavefronts.slowness_to_arrivals
-        identity = np.eye(len(plane_waves))
-        free = np.linalg.qr(np.column_stack([plane_waves, np.ones(len(plane_waves))]))[0]
-        self._prior = (identity - free @ free.T) / MICROPHONE_SIGMA**2 + identity / WAVEFRONT_SIGMA**2
-
-    def refine(
-        self, start: Array, omega: Array, whiten: Array, snapshots: Array, weights: Array
-    ) -> tuple[Array, Array]:
-        """Arrival times (microphones,) and their covariance.
-
-        `whiten` is (bins, axes, microphones); `snapshots` (bins, axes) are whitened and of unit length.
-        """
-        arrivals = start
-        for _ in range(ITERATIONS):
-            parts = whiten * np.exp(-1j * omega[:, None] * arrivals)[:, None]  # each microphone's share of a
-            steering = parts.sum(axis=2)
-            power = (np.abs(steering) ** 2).sum(axis=1)
-            amplitude = (steering.conj() * snapshots).sum(axis=1) / power
-            trust = np.sqrt(2 * weights * np.exp((np.abs(amplitude) ** 2 * power - 1) / self._width) / self._width)
-            # The amplitude is fitted too, so only change across the steering vector counts.
-            across = parts - steering[:, :, None] * (steering.conj()[:, None] @ parts) / power[:, None, None]
-            slopes = (across * (-1j * omega * amplitude * trust)[:, None, None]).reshape(-1, len(start))
-            covariance = np.linalg.inv((slopes.conj().T @ slopes).real + self._prior)
-            gradient = (slopes.conj().T @ (snapshots * trust[:, None]).ravel()).real
-            arrivals = arrivals + covariance @ (gradient - self._prior @ (arrivals - start))
-        return arrivals, CALIBRATION * covariance
+    # The peak is GCC-PHAT at the delay, over the source's own bins with the noise filtered out.
+    cleaned, own = (diffuse[bins] @ filtered[..., None])[..., 0], weights * agreement
+    aligned = np.exp(1j * (np.angle(cleaned) + omega[:, None] * arrivals[:, None]))
+    correlation = (aligned.transpose(0, 2, 1) * own[:, None] @ aligned.conj()).real / (
+        own.sum(axis=1)[:, None, None] + 1e-12
+    )
+    a, b = all_pairs(starts.shape[1]).T
+    variances = covariance[:, a, a] + covariance[:, b, b] - 2 * covariance[:, a, b]
+    return arrivals, arrivals[:, a] - arrivals[:, b], variances, correlation[:, a, b]

@@ -37,6 +37,7 @@ class Wavefronts:
             grid = np.stack(np.meshgrid(*[line] * len(self.axes)), axis=-1).reshape(-1, len(self.axes))
             self.vectors = grid[np.linalg.norm(grid, axis=1) <= margin] @ self.axes
         self.slowness_to_arrivals = -self._offsets @ self.axes.T / speed  # (microphones, axes)
+        self._fitting = np.linalg.pinv(self.slowness_to_arrivals).T @ self.axes
 
     def arrivals(self, vectors: Array) -> Array:
         """Arrival times (..., microphones) against the array's centre, in seconds.
@@ -48,5 +49,5 @@ class Wavefronts:
         return (bend - along) / self._speed
 
     def fit(self, arrivals: Array) -> Array:
-        """The vector whose plane wave comes closest to `arrivals` (microphones,)."""
-        return np.linalg.lstsq(self.slowness_to_arrivals, arrivals, rcond=None)[0] @ self.axes
+        """The vector whose plane wave comes closest to `arrivals` (..., microphones)."""
+        return arrivals @ self._fitting

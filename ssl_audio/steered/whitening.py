@@ -2,11 +2,16 @@
 
 import numpy as np
 
+from ssl_audio.imaging.steering import delay_phases, diffuse_coherence
+from ssl_audio.noise import NoiseModel
 from ssl_core.units import Array
 
 MISMATCH = 0.02  # share of any sound that microphones' unequal gains leave uncorrelated
 NOISE_LOADING = 0.01
-REFRESH_BLOCKS = 8
+QUIETEST = 1e-18  # power that stands in for the noise of digital silence
+FIRST_BLOCKS = 8  # in which every bin is refreshed
+EVERY = 4  # blocks
+WORTH_REDOING = 0.6  # summed shares that a bin's noise has taken from new blocks
 
 
 class Whitening:
@@ -18,32 +23,39 @@ class Whitening:
 
     def __init__(self, microphones: Array, speed: float, frequencies: Array, arrivals: Array) -> None:
         """`arrivals` (wavefronts, microphones) are the times to steer at."""
-        count = len(microphones)
-        spacings = np.linalg.norm(microphones[:, None] - microphones, axis=-1)
-        diffuse = np.sinc(2 * frequencies[:, None, None] * spacings / speed) + MISMATCH * np.eye(count)
-        self._diffuse = diffuse
-        self._undo_diffuse = np.linalg.inv(np.linalg.cholesky(diffuse))
-        self._plain_steering = np.exp(-1j * (2 * np.pi * frequencies[:, None, None] * arrivals.T).astype(np.float32))
+        self.diffuse = diffuse_coherence(microphones, speed, frequencies, MISMATCH)
+        self._undo_diffuse = np.linalg.inv(np.linalg.cholesky(self.diffuse)).astype(complex)
+        self._identity = np.eye(len(microphones))
+        plain = delay_phases(frequencies, arrivals.T)
+        self._plain_steering = np.concatenate([plain.real, plain.imag], axis=1)
         self._blocks = 0
         self.transform = self._undo_diffuse.astype(np.complex64)  # Vᴴ, (bins, axes, microphones)
-        self.noise = np.zeros((len(frequencies), count), np.float32)  # λ
-        self.steering = self.transform @ self._plain_steering  # Vᴴ a, (bins, axes, wavefronts)
-        self.steering_power = np.abs(self.steering) ** 2
+        self.noise = np.full((len(frequencies), len(microphones)), QUIETEST, np.float32)  # λ
+        self.steering = np.empty_like(self._plain_steering)  # Vᴴ a: (bins, real then imaginary axes, wavefronts)
+        self._steer(np.arange(len(frequencies)))
 
-    def follow(self, noise_covariance: Array) -> None:
-        """Once a block. Noise changes slowly, so after the first blocks the bins take turns."""
-        bins = (
-            slice(None) if self._blocks < REFRESH_BLOCKS else slice(self._blocks % REFRESH_BLOCKS, None, REFRESH_BLOCKS)
-        )
+    def follow(self, model: NoiseModel) -> None:
+        """Once a block. This is the dearest step, so after the first blocks only bins that have changed are redone."""
         self._blocks += 1
-        noise, undo = noise_covariance[bins], self._undo_diffuse[bins]
-        loading = NOISE_LOADING * np.einsum("fmm->f", noise).real / noise.shape[1]
-        loaded = noise + loading[:, None, None] * np.eye(noise.shape[1])
-        self.noise[bins], axes = np.linalg.eigh(undo @ loaded @ undo.transpose(0, 2, 1))
-        self.transform[bins] = axes.conj().transpose(0, 2, 1) @ undo
-        self.steering[bins] = steering = self.transform[bins] @ self._plain_steering[bins]
-        self.steering_power[bins] = steering.real**2 + steering.imag**2
+        first = self._blocks <= FIRST_BLOCKS
+        if not first and self._blocks % EVERY:
+            return
+        bins = np.flatnonzero(model.change > (0 if first else WORTH_REDOING))
+        model.change[bins] = 0
+        self._refresh(model.covariance, bins)
 
-    def restore(self, bins: Array, values: Array) -> Array:
-        """From values (bins, axes) back to the microphones: Γ V undoes Vᴴ."""
-        return (self._diffuse[bins] @ (self.transform[bins].conj().transpose(0, 2, 1) @ values[:, :, None]))[..., 0]
+    def _refresh(self, noise_covariance: Array, bins: Array) -> None:
+        noise, undo = noise_covariance[bins], self._undo_diffuse[bins]
+        loading = NOISE_LOADING / noise.shape[1] * np.einsum("fmm->f", noise).real
+        values, axes = np.linalg.eigh(
+            undo @ (noise + loading[:, None, None] * self._identity) @ undo.transpose(0, 2, 1)
+        )
+        self.noise[bins] = values + QUIETEST
+        self.transform[bins] = axes.conj().transpose(0, 2, 1) @ undo
+        self._steer(bins)
+
+    def _steer(self, bins: Array) -> None:
+        real, imag = self.transform[bins].real, self.transform[bins].imag
+        product = np.concatenate([np.concatenate([real, -imag], axis=2), np.concatenate([imag, real], axis=2)], axis=1)
+        for one, matrix in zip(bins.tolist(), product, strict=True):  # in place, which indexing by `bins` is not
+            np.dot(matrix, self._plain_steering[one], self.steering[one])

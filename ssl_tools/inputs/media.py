@@ -14,6 +14,7 @@ from ssl_core.units import SECOND, to_stamp
 from ssl_tools.inputs.recording import Timed
 
 CHUNK = 0.016  # s
+READ = 64  # chunks at a time
 
 
 class AudioFile:
@@ -33,9 +34,11 @@ class AudioFile:
     def events(self) -> Iterator[Timed]:
         size, start = max(round(CHUNK * self._rate), 1), to_stamp(self._sensor.start)
         try:
-            for n, samples in enumerate(soundfile.blocks(self.path, size, dtype="float32", always_2d=True)):
-                chunk = AudioChunk(self._sensor.name, start + n * size * SECOND // self._rate, self._rate, samples)
-                yield chunk.end, chunk
+            for n, samples in enumerate(soundfile.blocks(self.path, READ * size, dtype="float32", always_2d=True)):
+                for first in range(0, len(samples), size):
+                    stamp = start + (n * READ * size + first) * SECOND // self._rate
+                    chunk = AudioChunk(self._sensor.name, stamp, self._rate, samples[first : first + size])
+                    yield chunk.end, chunk
         except soundfile.LibsndfileError as error:
             raise InputError(f"{self.path}: the audio is damaged: {error.error_string}") from error
 

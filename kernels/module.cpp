@@ -1,0 +1,19 @@
+// The Python module ssl_kernels. See ssl_core/compiled.py.
+#include "audio.hpp"
+#include "fusion.hpp"
+#include "refinement.hpp"
+
+#define KERNEL(name) {#name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call<name>)), METH_FASTCALL, nullptr}
+
+static PyMethodDef kernels[] = {
+    KERNEL(learn_noise), KERNEL(pick_onsets), KERNEL(vote), KERNEL(elect), KERNEL(refine),
+    KERNEL(walk), KERNEL(turn_and_hold), KERNEL(polar_to_cartesian), KERNEL(correct), KERNEL(condense), KERNEL(mixed_delays),
+    {},
+};
+
+static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "ssl_kernels", nullptr, -1, kernels};
+
+PyMODINIT_FUNC PyInit_ssl_kernels() {
+  numpy = PyImport_ImportModule("numpy");
+  return numpy ? PyModule_Create(&definition) : nullptr;
+}
