@@ -2,7 +2,6 @@
 
 from typing import Protocol
 
-from ssl_audio.imaging.finder import ImagingFinder
 from ssl_audio.pairwise import PairwiseFinder
 from ssl_audio.spectra import Framer
 from ssl_audio.steered.finder import SteeredFinder
@@ -20,6 +19,8 @@ class Finder(Protocol):
 
 def make_finder(microphones: Array, speed: float, framer: Framer, settings: AudioSettings, health: Health) -> Finder:
     if settings.method in BEAMFORMERS:
+        from ssl_audio.imaging.finder import ImagingFinder  # its solvers take 20 MB
+
         finder = ImagingFinder(microphones, speed, framer, settings)
         if finder.warning:
             health.fault("aliasing", finder.warning)

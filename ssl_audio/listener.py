@@ -1,14 +1,15 @@
 """The audio stage: one array's samples in, delays out."""
 
+from __future__ import annotations
+
 from collections import deque
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ssl_audio.channels import ChannelMonitor
 from ssl_audio.finder import Finder, make_finder
-from ssl_audio.imaging.imager import LIVE
-from ssl_audio.imaging.survey import SoundMap, Survey
 from ssl_audio.noise import MEMORY
 from ssl_audio.screen import Screen
 from ssl_audio.spectra import Framer
@@ -23,6 +24,9 @@ from ssl_core.rig import MicrophoneArray, Rig
 from ssl_core.settings import Settings
 from ssl_core.tdoa import aperture
 from ssl_core.units import Array, to_stamp
+
+if TYPE_CHECKING:
+    from ssl_audio.imaging.survey import SoundMap, Survey
 
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 SILENT_BLOCKS = 15
@@ -69,6 +73,9 @@ class Listener:
         if self._heard is None:
             return None
         if self._survey is None:
+            from ssl_audio.imaging.imager import LIVE  # the solvers take 20 MB
+            from ssl_audio.imaging.survey import Survey
+
             self._survey = Survey(self._microphones, self._speed, self._framer, self._settings, LIVE)
         self._survey.clear()
         self._survey.add(self._heard)

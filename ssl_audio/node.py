@@ -76,7 +76,7 @@ class AudioNode(StageNode):
                 Follower(self.settings.voice),
             )
             self._speaker: Estimate | None = None
-            self._tracks_in = self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
+            self._tracks_in = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
         elif self._tracks_in and not wanted:
             self.destroy_subscription(self._tracks_in)
             self._tracks_in = None
@@ -86,6 +86,7 @@ class AudioNode(StageNode):
 
     def _publish_voice(self, chunk: AudioChunk) -> None:
         for frame in self._analysis.push(chunk):
+            self.drain(self._tracks_in)
             if self._speaker and self._block:
                 samples = self._follower.listen(
                     frame, self._speaker.id, self._block.pose.to_child(self._speaker.position)
@@ -96,7 +97,7 @@ class AudioNode(StageNode):
 
 
 def main() -> int:
-    return spin(AudioNode)
+    return spin(AudioNode, AudioNode.serve)
 
 
 if __name__ == "__main__":

@@ -76,6 +76,13 @@ def unit_vector(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
     return np.stack([level * np.cos(azimuth), level * np.sin(azimuth), np.sin(elevation)], axis=-1)
 
 
+def sphere(count: int) -> Array:
+    """Evenly spread unit vectors, on a Fibonacci spiral from the top down."""
+    z = 1 - (2 * np.arange(count) + 1) / count
+    azimuth = np.pi * (3 - np.sqrt(5)) * np.arange(count)
+    return np.column_stack([np.sqrt(1 - z**2) * np.cos(azimuth), np.sqrt(1 - z**2) * np.sin(azimuth), z])
+
+
 def angles_deg(offsets: Array) -> tuple[Array, Array]:
     """Azimuth and elevation of vectors (..., 3), in degrees."""
     x, y, z = np.moveaxis(offsets, -1, 0)

@@ -21,6 +21,9 @@ class PoseQueue(Generic[Item]):
         self._health = health
         self._waiting: deque[tuple[int, Item]] = deque(maxlen=LONGEST)
 
+    def __len__(self) -> int:
+        return len(self._waiting)
+
     def put(self, stamp: int, item: Item) -> None:
         self._waiting.append((stamp, item))
 

@@ -82,4 +82,4 @@ class CaptureNode(StageNode):
 
 
 def main() -> int:
-    return spin(CaptureNode)
+    return spin(CaptureNode, CaptureNode.serve)

@@ -4,19 +4,15 @@ import time
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
-from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
-from tf2_msgs.msg import TFMessage
-
 from ssl_core.errors import InputError
 from ssl_core.frames import FrameTree
 from ssl_core.rig import Sensor
 from ssl_core.rig_file import load_rig
 from ssl_core.units import to_seconds
 from ssl_core.yaml_file import suggest
-from ssl_ros.decoding import decode_transforms
 from ssl_ros.diagnostics import Diagnostics
+from ssl_ros.live_frames import LiveFrames
+from ssl_ros.looping_node import LoopingNode
 from ssl_ros.parameters import declare, declare_settings
 from ssl_ros.subscription import POLL, MatchedSubscription
 
@@ -25,7 +21,7 @@ SILENCE = 3.5  # s without a message before a warning
 SensorKind = TypeVar("SensorKind", bound=Sensor)
 
 
-class StageNode(Node):
+class StageNode(LoopingNode):
     def __init__(self, name: str, sections: tuple[str, ...]) -> None:
         super().__init__(name)
         if not (rig_file := declare(self, "rig", "", "Path of the rig file.")):
@@ -38,10 +34,6 @@ class StageNode(Node):
         self._arrived_at: dict[str, float] = {}
         self.every(POLL, self._match_inputs)
         self.every(1.0, self._diagnostics.publish)
-
-    def every(self, seconds: float, callback: Callable[[], None]) -> None:
-        """A timer that also runs while simulated time stands still."""
-        self.create_timer(seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def choose_sensor(self, kind: str, sensors: Mapping[str, SensorKind]) -> SensorKind:
         name = str(
@@ -89,22 +81,9 @@ class StageNode(Node):
     def note_delay(self, captured: int) -> None:
         self.health.level("delay in s", to_seconds(self.get_clock().now().nanoseconds - captured))
 
-    def follow_frames(self, sensor: Sensor, on_change: Callable[[], None] = lambda: None) -> FrameTree:
+    def follow_frames(self, sensor: Sensor) -> FrameTree:
         """Subscribes to tf, unless the sensor is fixed in the rig's frame."""
-        frames = FrameTree()
-
-        def add(message: TFMessage, static: bool) -> None:
-            for transform in decode_transforms(message, static):
-                frames.add(transform)
-            on_change()
-
-        if sensor.parent != self.rig.frame:
-            latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-            self.create_subscription(
-                TFMessage, "/tf_static", self.guarded("/tf_static", lambda m: add(m, True)), latched
-            )
-            self.create_subscription(TFMessage, "/tf", self.guarded("/tf", lambda m: add(m, False)), 100)
-        return frames
+        return FrameTree() if sensor.parent == self.rig.frame else LiveFrames(self)
 
     def _match_inputs(self) -> None:
         for one in self._inputs:

@@ -10,7 +10,7 @@ from ssl_core.settings import VisionSettings
 from ssl_core.units import Array, to_stamp
 from ssl_vision.detector import Box, grey
 
-LEAST_FRAMES = 2
+SAMPLES = 16  # across a box, at least
 STILL = 0.003  # rad and m by which the camera may shift before the background is void
 
 
@@ -22,32 +22,44 @@ class Background:
         self._frames: deque[tuple[Array, float]] = deque(maxlen=settings.background_frames)
         self._stamp = 0
         self._pose = Pose()
+        self._shape: tuple[int, ...] = ()
+        self._first: Array = np.empty(0)  # since the camera last moved
 
     def observe(self, pixels: Array, stamp: int, pose: Pose) -> bool:
         """Takes every frame, and says whether the camera has kept still."""
         shift = max(
             np.abs(pose.rotation - self._pose.rotation).max(), np.abs(pose.position - self._pose.position).max()
         )
-        still = bool(self._frames) and shift < STILL and self._frames[0][0].shape == pixels.shape[:2]
+        still = shift < STILL and self._shape == pixels.shape[:2]
         if not still:
             self._frames.clear()
-            self._pose = pose
-        if not still or abs(stamp - self._stamp) >= to_stamp(self._settings.background_period):
-            self._frames.append((grey(pixels).copy(), _exposure(pixels)))
+            self._pose, self._shape, self._first, self._stamp = pose, pixels.shape[:2], pixels, stamp
+        elif abs(stamp - self._stamp) >= to_stamp(self._settings.background_period):
+            for kept in [pixels] if self._frames else [self._first, pixels]:  # a moving camera's are never converted
+                self._frames.append((grey(kept).copy(), _exposure(kept)))
             self._stamp = stamp
         return still
 
     def foreground_ratio(self, pixels: Array, box: Box) -> float:
         """The share of the box with |I − B| ≥ t (Gehrig 3.14 and 3.15); NaN while there is no background."""
+        step = max(int(box.size // SAMPLES), 1)
         rows, columns = (
-            slice(max(round(at - box.size / 2), 0), max(round(at + box.size / 2), 0)) for at in (box.v, box.u)
+            slice(max(round(at - box.size / 2), 0), max(round(at + box.size / 2), 0), step) for at in (box.v, box.u)
         )
-        if len(self._frames) < LEAST_FRAMES or not pixels[rows, columns].size:
+        if not self._frames or not pixels[rows, columns].size:
             return math.nan
-        median = _exposure(pixels) * np.median([frame[rows, columns] / level for frame, level in self._frames], axis=0)
-        return float(np.mean(np.abs(grey(pixels[rows, columns]) - median) >= self._settings.foreground_level))
+        levels = np.array([level for _, level in self._frames], np.float32)[:, None, None]
+        median = _median(np.array([frame[rows, columns] for frame, _ in self._frames]) / levels)
+        differences = np.abs(grey(pixels[rows, columns]) - _exposure(pixels) * median)
+        return np.count_nonzero(differences >= self._settings.foreground_level) / differences.size
 
 
 def _exposure(pixels: Array) -> float:
     """The picture's overall level. Without it, automatic exposure would turn everything into foreground."""
-    return float(np.median(grey(pixels[::16, ::16]))) + 1
+    return float(_median(grey(pixels[::16, ::16]).ravel().astype(np.float32))) + 1
+
+
+def _median(values: Array) -> Array:
+    """Along the first axis. np.median takes several times as long on so few."""
+    ordered = np.sort(values, axis=0)
+    return (ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2

@@ -25,6 +25,7 @@ class Box:
 
 
 class Detector(Protocol):
+    in_colour: bool
     smallest: int  # px: the smallest face that it finds well
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
@@ -38,6 +39,7 @@ def search(detector: Detector, pixels: Array, window: Window, thorough: bool) ->
     height, width = patch.shape[:2]
     if min(height, width) * scale < detector.smallest + 2:
         return []
+    patch = patch if detector.in_colour else grey(patch)
     if scale < 0.5:  # linear interpolation alone would alias
         patch = cv2.blur(patch, (int(1 / scale) | 1,) * 2)
     patch = cv2.resize(patch, None, fx=scale, fy=scale, interpolation=cv2.INTER_LINEAR)

@@ -21,6 +21,7 @@ PROFILE_GROWTH = 1.2  # a profile box is this much larger than the frontal box o
 
 
 class HaarDetector:
+    in_colour = False
     smallest = 22
 
     def __init__(self, settings: VisionSettings) -> None:

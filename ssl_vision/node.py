@@ -1,5 +1,6 @@
 """vision_node: one camera's images and `tracks` in, `faces` out."""
 
+import math
 import time
 from typing import Any
 
@@ -18,23 +19,23 @@ from ssl_vision.overlay import draw_look
 from ssl_vision.watcher import Watcher
 
 QUEUE = 8  # frames
-LONGEST_DRAIN = 0.05  # s
+RETRY = 0.02  # s
 
 
 class VisionNode(StageNode):
     def __init__(self) -> None:
         super().__init__("vision_node", ("vision", "people"))
         self._camera = camera = self.choose_sensor("camera", self.rig.cameras)
-        frames = self.follow_frames(camera, on_change=self._look)
-        self._watcher = Watcher(self.rig, camera, self.settings, frames, self.health)
+        self._watcher = Watcher(self.rig, camera, self.settings, self.follow_frames(camera), self.health)
         self._estimates = Estimates(0)
+        self._newest: Any = None
         self._faces = self.create_publisher(FaceArray, "faces", 50)
         self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
-        self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
-        self._newest: Any = None
-        self._just_arrived, self._waiting_since = False, 0.0
-        self._wake = self.create_guard_condition(self._take_newest)
-        self._search = self.guarded(camera.topic, self._offer)
+        self._tracks = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
+        self._offer = self.guarded(
+            camera.topic, lambda message: self._watcher.offer(decode_image(camera.name, message))
+        )
+        self._look = self.guarded("/tf", lambda _: self._search())
         self.listen(camera.topic, IMAGE_TYPES, QUEUE, self._on_image, steady=True)
         if camera.intrinsics is None:
             self.listen(camera.info_topic, ["sensor_msgs/msg/CameraInfo"], 1, self._on_info, steady=False)
@@ -46,28 +47,21 @@ class VisionNode(StageNode):
         self._watcher.calibrate(decode_camera_info(self._camera.name, message).intrinsics)
 
     def _on_image(self, message: Any) -> None:
-        """A frame that already has another behind it is only counted, so a backlog is soon gone."""
-        now = time.monotonic()
-        if self._newest is None:
-            self._waiting_since = now
-        else:
-            self.health.count("frames dropped")
-        self._newest, self._just_arrived = message, True
-        self._wake.trigger()
+        """A frame that has another behind it is only counted, so a backlog is soon gone."""
+        self.health.count("frames dropped", self._newest is not None)
+        self._newest = message
 
-    def _take_newest(self) -> None:
-        if self._just_arrived and time.monotonic() - self._waiting_since < LONGEST_DRAIN:
-            self._just_arrived = False
-            self._wake.trigger()  # one more turn of the executor, in which a queued frame would come
-        elif (message := self._newest) is not None:
-            self._newest = None
-            self._search(message)
+    def work(self) -> None:
+        if self._newest is not None:
+            self._offer(self._newest)
+        if self._watcher.has_pictures:
+            self._look(None)
+        self._newest = None
+        # A picture whose transform has not come yet is tried again soon.
+        self.alarm = time.monotonic() + RETRY if self._watcher.has_pictures else math.inf
 
-    def _offer(self, message: Any) -> None:
-        self._watcher.offer(decode_image(self._camera.name, message))
-        self._look()
-
-    def _look(self) -> None:
+    def _search(self) -> None:
+        self.drain(self._tracks)
         if look := self._watcher.look(self._estimates):
             self._faces.publish(faces_message(look.frame, self.rig.frame))
             self.note_delay(look.frame.stamp)
@@ -77,7 +71,7 @@ class VisionNode(StageNode):
 
 def main() -> int:
     cv2.setNumThreads(1)
-    return spin(VisionNode)
+    return spin(VisionNode, VisionNode.serve)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from ssl_core.camera import Intrinsics
 from ssl_core.errors import InputError
-from ssl_core.estimates import Estimate, Estimates, Status
+from ssl_core.estimates import Estimate, Estimates
 from ssl_core.events import Picture
 from ssl_core.frames import FrameTree
 from ssl_core.health import Health
@@ -14,6 +14,7 @@ from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import Camera, Rig
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
+from ssl_vision.attention import Attention
 from ssl_vision.background import Background
 from ssl_vision.detector import Box, Detector, search
 from ssl_vision.haar import HaarDetector
@@ -42,6 +43,7 @@ class Watcher:
         self._health = health
         kind = HaarDetector if settings.vision.detector == "haar" else YuNetDetector
         self._detector: Detector = kind(settings.vision)
+        self._attention = Attention(settings.vision)
         self._background = Background(settings.vision)
         self._waiting: PoseQueue[Picture] = PoseQueue(
             lambda stamp, picture: rig.locate(camera, frames, stamp, picture.frame_id), health
@@ -72,6 +74,10 @@ class Watcher:
         stamp = self._camera.captured(picture.stamp)
         self._waiting.put(stamp, replace(picture, stamp=stamp))
 
+    @property
+    def has_pictures(self) -> bool:
+        return bool(self._waiting)
+
     def look(self, estimates: Estimates) -> Look | None:
         """Searches the newest queued picture whose pose is known, and drops those before it."""
         ready = self._waiting.take_ready()
@@ -86,38 +92,47 @@ class Watcher:
         self._health.count("frames dropped", len(ready) - 1)
 
         still = self._background.observe(pixels, picture.stamp, pose)
-        predictions = self._predict(estimates, picture.stamp, pose, self._lens)
-        tiles = self._scan.next_tiles(pixels, seconds, still)
+        predictions, calm = self._predict(estimates, picture.stamp, pose, self._lens)
+        tiles = self._scan.next_tiles(pixels, seconds, still, self._attention.known, calm)
         boxes: list[Box] = []
-        for window, thorough in [(self._dither(one.window), True) for one in predictions] + tiles:
-            for box in search(self._detector, pixels, window, thorough):
-                if not any(map(box.overlaps, boxes)):
-                    boxes.append(box)
+        for track_id, prediction in predictions:
+            found = search(self._detector, pixels, self._dither(prediction.window), True)
+            self._attention.note(track_id, picture.stamp, found)
+            boxes += _new(found, boxes)
+        for tile, thorough in tiles:
+            boxes += _new(search(self._detector, pixels, tile, thorough), boxes)
         faces = [self._face(box, self._background.foreground_ratio(pixels, box)) for box in boxes]
         faces = [face for face in faces if not face.foreground < self._settings.vision.min_foreground]
         self._health.count("faces", len(faces))
         frame = CameraFrame(self._camera.name, picture.stamp, pose, self._lens, tuple(faces))
-        return Look(picture, frame, predictions, [tile for tile, _ in tiles])
+        return Look(picture, frame, [prediction for _, prediction in predictions], [tile for tile, _ in tiles])
 
     def _dither(self, window: Window) -> Window:
         """Detectors try only some sizes. Shifting them each frame lets the rounding average out."""
         return replace(window, smallest=window.smallest * DITHER ** (0.618 * self._frame_count % 1 - 0.5))
 
-    def _predict(self, estimates: Estimates, stamp: int, pose: Pose, lens: Intrinsics) -> list[Prediction]:
+    def _predict(
+        self, estimates: Estimates, stamp: int, pose: Pose, lens: Intrinsics
+    ) -> tuple[list[tuple[int, Prediction]], bool]:
+        """The windows to search, by track id, and whether someone is tracked and everyone is in sight."""
         age = to_seconds(stamp - estimates.stamp)
         if abs(age) > STALE_TRACKS:
-            return []
-        sought = [one for one in estimates.tracks + estimates.candidates if self._frame_count % _every(one) == 0]
-        predictions = (predict_window(*one.extrapolate(age), pose, lens, self._settings) for one in sought)
-        return [prediction for prediction in predictions if prediction]
+            return [], False
+        sought = self._attention.choose(estimates, stamp)
+        predictions = [(one.id, predict_window(*one.extrapolate(age), pose, lens, self._settings)) for one in sought]
+        calm = bool(estimates.tracks) and all(one.seen or not _in_view(one, pose, lens) for one in estimates.tracks)
+        return [(track_id, prediction) for track_id, prediction in predictions if prediction], calm
 
     def _face(self, box: Box, foreground: float) -> Face:
         sigma = max(box.position_sigma * box.size, self._settings.vision.pixel_sigma)
         return Face(box.u, box.v, box.size, sigma**2, (box.size_sigma * box.size) ** 2, foreground)
 
 
-def _every(estimate: Estimate) -> int:
-    """Frames from one search to the next. Searches that are unlikely to pay are made less often."""
-    if estimate.status is Status.SCENERY or not (estimate.seen or estimate.id):
-        return 4
-    return 1 if estimate.seen else 2
+def _new(found: list[Box], known: list[Box]) -> list[Box]:
+    return [box for n, box in enumerate(found) if not any(map(box.overlaps, known + found[:n]))]
+
+
+def _in_view(track: Estimate, camera: Pose, lens: Intrinsics) -> bool:
+    """By its azimuth alone, since a voice's elevation may be far off."""
+    ahead, left, _ = camera.to_child(track.position).tolist()
+    return abs(left) * lens.fx < ahead * lens.width / 2

@@ -16,6 +16,7 @@ HAAR_PER_HEIGHT = 1.0  # unlike its width, a box's height hardly changes as the 
 
 
 class YuNetDetector:
+    in_colour = True
     smallest = 18
 
     def __init__(self, settings: VisionSettings) -> None:

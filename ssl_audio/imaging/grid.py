@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ssl_core.pose import sphere
 from ssl_core.tdoa import complete_direction, spanned_axes, unseen_side
 from ssl_core.units import Array
 
@@ -41,13 +42,6 @@ def step_for(axes: int, count: int) -> float:
 
 def count_for(axes: int, step: float) -> int:
     return round(np.pi / step + 1 if axes == 1 else (axes - 1) * 2 * np.pi / step**2)
-
-
-def sphere(count: int) -> Array:
-    """Evenly spread unit vectors, on a Fibonacci spiral from the top down."""
-    z = 1 - (2 * np.arange(count) + 1) / count
-    azimuth = np.pi * (3 - np.sqrt(5)) * np.arange(count)
-    return np.column_stack([np.sqrt(1 - z**2) * np.cos(azimuth), np.sqrt(1 - z**2) * np.sin(azimuth), z])
 
 
 def local_maxima(values: Array, neighbours: Array, above: float = -np.inf) -> Array:

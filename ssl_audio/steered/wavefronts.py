@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssl_audio.imaging.grid import sphere
+from ssl_core.pose import sphere
 from ssl_core.tdoa import aperture, spanned_axes
 from ssl_core.units import Array
 

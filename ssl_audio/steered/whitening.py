@@ -11,7 +11,7 @@ NOISE_LOADING = 0.01
 QUIETEST = 1e-18  # power that stands in for the noise of digital silence
 FIRST_BLOCKS = 8  # in which every bin is refreshed
 EVERY = 4  # blocks
-WORTH_REDOING = 0.6  # summed shares that a bin's noise has taken from new blocks
+WORTH_REDOING = 0.25  # summed shares that a bin's noise has taken from new blocks
 
 
 class Whitening:

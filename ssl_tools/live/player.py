@@ -45,21 +45,24 @@ class Player:
             if time.monotonic() > deadline:
                 raise InputError(f"no node has connected to {', '.join(unheard)} within {PATIENCE:.0f} s")
             yield 0.05
-        self.shift = shift = self._now() + SETTLING - self._recording.start
+        self.shift = shift = self.now() + SETTLING - self._recording.start
         for arrival, event in self._recording.events():
             topic, _, data = encode(event, self._recording.rig, shift)
-            while (wait := arrival + shift - self._now()) > 0:
+            while (wait := arrival + shift - self.now()) > 0:
                 yield to_seconds(wait)
-            self._publishers[topic].publish(data)
-        end = self._now() + LINGERING
-        while (wait := end - self._now()) > 0:
+            self.publish(topic, data, arrival + shift)
+        end = self.now() + LINGERING
+        while (wait := end - self.now()) > 0:
             yield to_seconds(wait)
+
+    def publish(self, topic: str, data: bytes, due: int) -> None:
+        self._publishers[topic].publish(data)
 
     def _unheard(self) -> list[str]:
         unheard = [one.topic_name for one in self._awaited if not one.get_subscription_count()]
         return unheard if self._node.count_publishers("tracks") else [*unheard, "tracks"]
 
-    def _now(self) -> int:
+    def now(self) -> int:
         return self._node.get_clock().now().nanoseconds
 
     def _advertise(self, topic: str, kind: str) -> Publisher:

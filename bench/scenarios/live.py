@@ -1,0 +1,108 @@
+"""The three nodes as processes over DDS: their CPU, their delay and their memory. Linux only."""
+
+import os
+import time
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from geometry_msgs.msg import PoseWithCovarianceStamped
+
+from ssl_core.settings import Settings
+from ssl_core.units import Array, to_stamp
+from ssl_ros.decoding import nanoseconds
+from ssl_ros.messages import read_tdoa
+from ssl_tools.inputs import open_recording
+from ssl_tools.inputs.recording import Request, Timed
+from ssl_tools.live.nodes import Graph, running_nodes
+from ssl_tools.live.player import Player
+from ssl_tracking.msg import TdoaArray
+
+HOUR_SPEED = 5  # times real time
+
+
+class Looped:
+    """A recording held in memory, so that decoding it takes no CPU from the nodes, and played several times."""
+
+    def __init__(self, folder: Path, times: int) -> None:
+        recording = open_recording(Request(folder))
+        self.rig, self.start, self.duration = recording.rig, 0, times * recording.duration
+        self._events, self._times, self._period = list(recording.events()), times, to_stamp(recording.duration)
+
+    def events(self) -> Iterator[Timed]:
+        for shift in range(0, self._times * self._period, self._period):
+            yield from ((at + shift, replace(event, stamp=event.stamp + shift)) for at, event in self._events)
+
+
+class Timing(Player):
+    """Notes when each piece of audio was sent, by the stamp of its last sample."""
+
+    def publish(self, topic: str, data: bytes, due: int) -> None:
+        if topic.endswith("audio"):
+            self.sent.append((due, time.time_ns()))
+        super().publish(topic, data, due)
+
+
+@dataclass(frozen=True)
+class Load:
+    cpu: dict[str, float]  # share of one core, by node
+    memory: dict[str, float]  # MB
+    delays: Array  # s
+
+
+def usage(graph: Graph) -> Array:
+    """Each node's CPU seconds, with DDS's threads, and resident MB."""
+    rows = [Path(f"/proc/{one.pid}/stat").read_text().rpartition(")")[2].split() for one in graph.processes.values()]
+    ticks, page = os.sysconf("SC_CLK_TCK"), os.sysconf("SC_PAGE_SIZE")
+    return np.array([[(int(row[11]) + int(row[12])) / ticks, int(row[21]) * page / 1e6] for row in rows]).T
+
+
+def in_real_time(folder: Path, times: int) -> Load:
+    recording, blocks, poses = Looped(folder, times), [], []
+    with running_nodes(recording.rig, folder / "rig.yaml", Settings()) as graph:
+        # DDS stamps each message as it is published, so it does not matter when they are read here.
+        graph.node.create_subscription(
+            TdoaArray, "tdoa", lambda one, info: blocks.append((info["source_timestamp"], read_tdoa(one).end)), 1000
+        )
+        graph.node.create_subscription(
+            PoseWithCovarianceStamped,
+            "speaker/pose",
+            lambda one, info: poses.append((info["source_timestamp"], nanoseconds(one.header.stamp))),
+            1000,
+        )
+        player, first = Timing(graph.node, recording), None
+        player.sent = []
+        for wait in player.play():
+            if player.sent and first is None:
+                first = usage(graph)[0]
+            graph.wait(wait)
+        cpu, memory = usage(graph)
+        names = list(graph.processes)
+
+    delays = []
+    for published, end in blocks:
+        sent = player.sent[bisect_left(player.sent, (end - 1000,))][1]
+        index = bisect_left(poses, (published,))
+        if 0 < index < len(poses) and published - poses[index - 1][0] < to_stamp(0.2):  # there is a speaker
+            delays.append(next(at for at, stamp in [*poses[index:], (poses[-1][0], end)] if stamp >= end) - sent)
+    shares = (cpu - first) / recording.duration
+    return Load(dict(zip(names, shares, strict=True)), dict(zip(names, memory, strict=True)), np.array(delays) / 1e9)
+
+
+def over_an_hour(folder: Path) -> dict[str, list[float]]:
+    """Each node's MB after every ten minutes of input, which is played faster than real time."""
+
+    class Hurried(Player):
+        def now(self) -> int:
+            return started + HOUR_SPEED * (time.time_ns() - started)
+
+    recording, started, samples = Looped(folder, 180), time.time_ns(), []
+    with running_nodes(recording.rig, folder / "rig.yaml", Settings()) as graph:
+        player = Hurried(graph.node, recording)
+        for wait in player.play():
+            if player.shift and player.now() - player.shift >= to_stamp(600 * (len(samples) + 1)):
+                samples.append(usage(graph)[1])
+            graph.wait(wait / HOUR_SPEED)
+        return dict(zip(graph.processes, np.transpose(samples).tolist(), strict=True))

@@ -1,0 +1,102 @@
+"""A node with an event loop of its own.
+
+rclpy's executor rebuilds its whole wait set for each message, which costs more than the tracking does. This loop
+waits and takes as `rclpy.wait_for_message` does, and leaves only services to the executor.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+SERVICE_PERIOD = 0.25  # s from one look for requests to the next
+LONGEST_DRAIN = 0.05  # s: a flood of messages must not shut out all else
+
+
+@dataclass
+class _Chore:
+    period: float
+    work: Callable[[], None]
+    due: float
+
+
+class LoopingNode(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.alarm = math.inf  # on time.monotonic(): `work` is called then at the latest
+        self._chores: list[_Chore] = []
+        self._on_demand: list[Any] = []
+        self._wait_sets: dict[tuple[int, int], Any] = {}
+        self._services_executor = SingleThreadedExecutor()
+        self._services_executor.add_node(self)
+        self.every(SERVICE_PERIOD, self._answer_requests)
+
+    def work(self) -> None:
+        """Called whenever all messages that were waiting have gone to their callbacks."""
+
+    def every(self, seconds: float, work: Callable[[], None]) -> None:
+        """On the wall clock, so also while simulated time stands still. Chores keep in step, and share a wake-up."""
+        self._chores.append(_Chore(seconds, work, _next_multiple(seconds)))
+
+    def on_demand(self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int) -> Any:
+        """A subscription that wakes nobody. Its callback runs when it is given to `drain`."""
+        self._on_demand = [one for one in self._on_demand if one in self.subscriptions]
+        self._on_demand.append(self.create_subscription(kind, topic, callback, qos))
+        return self._on_demand[-1]
+
+    def drain(self, subscription: Any) -> None:
+        until = time.monotonic() + LONGEST_DRAIN
+        while taken := subscription.handle.take_message(subscription.msg_type, False):
+            subscription.callback(taken[0])
+            if time.monotonic() > until:
+                return
+
+    def serve(self, stopped: Callable[[], bool]) -> None:
+        while not stopped():
+            waking = [one for one in self.subscriptions if one not in self._on_demand]
+            patience = min(self.alarm, *(chore.due for chore in self._chores)) - time.monotonic()
+            ready = self._wait(waking, [], max(patience, 0))
+            for subscription in waking:
+                if subscription.handle.pointer in ready:
+                    self.drain(subscription)
+            for chore in self._chores:
+                if time.monotonic() >= chore.due:
+                    chore.due = _next_multiple(chore.period)
+                    chore.work()
+            self.work()
+
+    def _answer_requests(self) -> None:
+        services, patience = list(self.services), 0.0
+        for _ in range(100):
+            if not self._wait([], services, patience):
+                return
+            self._services_executor.spin_once(timeout_sec=0)
+            patience = 0.005  # a client often has a second request
+
+    def _wait(self, subscriptions: list[Any], services: list[Any], seconds: float) -> list[int]:
+        """The addresses of those that are ready. Give only one kind."""
+        sizes = len(subscriptions), len(services)
+        if not any(sizes):
+            time.sleep(seconds)
+            return []
+        if sizes not in self._wait_sets:
+            context: Any = self.context.handle
+            self._wait_sets[sizes] = rclpy_implementation.WaitSet(sizes[0], 0, 0, 0, sizes[1], 0, context)
+        wait_set = self._wait_sets[sizes]
+        wait_set.clear_entities()
+        for subscription in subscriptions:
+            wait_set.add_subscription(subscription.handle)
+        for service in services:
+            wait_set.add_service(service.handle)
+        wait_set.wait(math.ceil(seconds * 1e9))
+        return wait_set.get_ready_entities("service" if services else "subscription")
+
+
+def _next_multiple(seconds: float) -> float:
+    return (time.monotonic() // seconds + 1) * seconds
