@@ -1,40 +1,36 @@
 """Prints the accuracy tables of docs/measurements.md.
 
-./run python bench/accuracy.py [--seeds N] [--only simulated|real|sweep] [--speech DIR] [--shared DIR]
+./run python bench/accuracy.py [--seeds N] [--only PART] [--speech DIR] [--shared DIR]
 """
 
-import os
+import harness  # first: it sets the threads before NumPy loads
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before NumPy loads: one process runs on each core
-
+# isort: split
 import argparse
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import product, zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import cv2
-import numpy as np
+from harness import FIRST_SEED, mean, print_table
+from scenarios.tracking import Figures, scored, simulate
 
 from ssl_core.settings import load_settings
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
-from ssl_tools.offline import OfflineRun
 from ssl_tools.progress import progress
-from ssl_tools.results import FIGURES, score_run, write_tracks
-from ssl_tools.scoring import read_truth
-from ssl_tools.simulator.recording import write_recording
-from ssl_tools.simulator.scene_file import open_scene, parse_scene
-from ssl_tools.tables import TRACK_COLUMNS, read_table
+from ssl_tools.simulator.scene_file import open_scene
 
-FIRST_SEED = 20  # the defaults were chosen on lower ones
 PRESETS = ("default", "gehrig2007")
 RT60S = (0.2, 0.4, 0.6, 0.9)
 FAN_LEVELS_DB = (-20, -10, 0, 10)
 SWEEP_SEEDS = 2
-
-Figures = dict[str, float | None]
+ALTERNATIVE_SEEDS = 3
+ALTERNATIVES = {
+    "fusion.motion": ("constant_velocity", "mmae", "imm"),
+    "fusion.update": ("ukf",),
+    "audio.method": ("pairwise", "das", "music", "cs-reweighted"),
+    "fusion.method": ("m3k",),
+}
 
 
 @dataclass(frozen=True)
@@ -57,43 +53,17 @@ class Trial:
 
 
 def measure(folder: Path, trials: list[Trial]) -> list[Figures]:
-    cv2.setNumThreads(1)
-    results = []
-    with TemporaryDirectory() as scratch:
-        for trial in trials:
-            recording, path = open_recording(Request(folder, only=trial.only)), Path(scratch, "tracks.csv")
-            write_tracks(OfflineRun(recording, load_settings(trial.preset, trial.overrides)), recording, path)
-            results.append(
-                score_run(read_table(path, TRACK_COLUMNS), read_truth(folder / "truth.csv"), recording).figures()
-            )
-    return results
+    return [scored(folder, load_settings(trial.preset, trial.overrides), trial.only) for trial in trials]
 
 
 def simulate_and_measure(variant: Variant, seed: int, speech: Path, trials: list[Trial]) -> list[Figures]:
     top = open_scene(variant.scene)
-    top.values["speech"] = str(speech.resolve())
     if variant.swing_deg is not None:
         top.values["frames"]["head"]["swing_deg"] = variant.swing_deg
     if variant.rt60 is not None:
         top.values["room"]["rt60"], top.values["noises"][0]["level_db"] = variant.rt60, variant.fan_db
     with TemporaryDirectory() as folder:
-        write_recording(parse_scene(top, seed), Path(folder))
-        return measure(Path(folder), trials)
-
-
-def mean(runs: list[Figures]) -> dict[str, str]:
-    """Formatted, with "rmse" in whichever unit it was scored."""
-    means = {}
-    for key in runs[0]:
-        values = [run[key] for run in runs if run[key] is not None]
-        layout = FIGURES[key][1].replace(".0%", ".1%").replace(".2f} m", ".3f} m")
-        means[key.removesuffix("_deg")] = layout.format(np.mean(values)) if values else "n/a"
-    return means
-
-
-def print_table(title: str, header: list[str], rows: list[list[str]]) -> None:
-    lines = ["| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *rows)]
-    print(f"\n{title}\n", *lines, sep="\n", flush=True)
+        return measure(simulate(Path(folder), top, seed, speech), trials)
 
 
 def by_trial(jobs: list, label: str) -> list[dict[str, str]]:
@@ -159,16 +129,29 @@ def sweep(pool: ProcessPoolExecutor, options: argparse.Namespace) -> None:
         print_table(title, ["RT60", *(f"fan at {level} dB" for level in FAN_LEVELS_DB)], rows)
 
 
+def alternatives(pool: ProcessPoolExecutor, options: argparse.Namespace) -> None:
+    """Would any other method make a better default?"""
+    ways = [{key: value} for key, values in ALTERNATIVES.items() for value in values]
+    heard = [Trial("audio", overrides=way) for way in [{}, *ways]]
+    seen = [Trial(overrides=way) for way in [{}, *ways] if "fusion.method" not in way]
+    seeds = range(FIRST_SEED, FIRST_SEED + min(options.seeds, ALTERNATIVE_SEEDS))
+    jobs = [
+        pool.submit(simulate_and_measure, Variant("humanoid"), seed, options.speech, heard + seen) for seed in seeds
+    ]
+    real = [pool.submit(measure, folder, heard) for folder in sorted(options.shared.glob("recordings/aira-*"))]
+    cells = ["{rmse}, {coverage}, {false}".format(**one) for one in by_trial(jobs, "humanoid") + by_trial(real, "aira")]
+    alone, both, aira = cells[: len(heard)], cells[len(heard) : len(heard + seen)], cells[len(heard + seen) :]
+    names = ["the defaults", *(f"`{key}={value}`" for way in ways for key, value in way.items())]
+    rows = [list(row) for row in zip_longest(names, both, alone, aira, fillvalue="")]
+    header = ["changed", "simulated humanoid", "the same, audio only", "real aira-*"]
+    print_table(f"Other methods: RMSE, coverage, false; the humanoid swings, mean of {len(seeds)} seeds", header, rows)
+
+
 def main() -> None:
-    parts = {"simulated": simulated, "real": real, "sweep": sweep}
-    parser = argparse.ArgumentParser(description="Prints the accuracy tables.")
+    parts = {"simulated": simulated, "real": real, "sweep": sweep, "alternatives": alternatives}
+    parser = harness.parser(__doc__, parts)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--only", choices=parts)
-    parser.add_argument("--speech", type=Path, default=Path("/usr/share/pocketsphinx/test/data"))
-    parser.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
-    options = parser.parse_args()
-    if options.only != "real" and not options.speech.is_dir():
-        parser.error(f"no speech in {options.speech}: install pocketsphinx-testdata, or give --speech")
+    options = harness.parse(parser, needs_speech=lambda options: options.only != "real")
     with ProcessPoolExecutor() as pool:
         for name in [options.only] if options.only else parts:
             parts[name](pool, options)

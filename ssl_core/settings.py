@@ -55,8 +55,8 @@ class VisionSettings:
     scan_rate: float = setting(
         400.0, "Thousands of pixels, at the detector's scale, scanned for new faces each second.", high=1e6
     )
-    calm_scan: float = setting(0.25, "Share of that rate while everyone is in sight and nothing else moves.", high=1)
-    window_rate: float = setting(11.0, "Most searches a second for a face that keeps being found.", low=1, high=1000)
+    calm_scan: float = setting(0.35, "Share of that rate while everyone is in sight and nothing else moves.", high=1)
+    window_rate: float = setting(13.0, "Most searches a second for a face that keeps being found.", low=1, high=1000)
     background_frames: int = setting(9, "Frames in the running median: n in Gehrig 3.2.2.", low=3, high=99)
     background_period: float = setting(0.5, "Seconds between those frames.", low=0.01, high=60)
     foreground_level: int = setting(

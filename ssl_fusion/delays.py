@@ -31,7 +31,7 @@ class Delays(Voice):
     """
 
     def __init__(self, block: AudioBlock, source: Source, settings: Settings) -> None:
-        self.sensor = block.sensor
+        self.sensor, self.stamp = block.sensor, block.stamp
         self._block, self._source = block, source
         self._typical_range = settings.people.typical_range
         self._microphones, self.origin = _placed(block.pose, block.microphones.tobytes())

@@ -75,6 +75,8 @@ def review(track: Track, crowd: list[Track], din: float, settings: TrackSettings
     if settings.confirm_at_once or has_moved(track):
         return track.but(status=Status.CONFIRMED)
     watched = to_seconds(track.seen_at - track.born) > SCENERY_AFTER and track.sightings >= LEAST_HITS
+    # One that is hidden before then must not be forgotten, or someone's track may take it when it shows again.
+    watched |= track.sightings >= MOVING_HITS and track.idle(track.stamp) > PROBATION / 2
     if track.status is Status.SCENERY or not watched or track.travel > 2 * SLIGHT_TRAVEL:
         return track
     mean, covariance = track.state.mean.copy(), track.state.covariance.copy()

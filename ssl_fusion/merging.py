@@ -21,6 +21,8 @@ SIZE_DOUBT = 1.5  # factor by which a face's size may misstate its range
 SAME_WANDERER = 6.0  # d², for someone found again
 WANDER = 0.25  # m/s
 SAME_DELAYS = 6.0  # d², for a voice and a face
+FIRST_LOOK = SECOND // 2
+HASTE = 3.0  # times that d² within the first look
 
 
 def merge_duplicates(tracks: list[Track]) -> list[Track]:
@@ -28,7 +30,7 @@ def merge_duplicates(tracks: list[Track]) -> list[Track]:
     arrays = len({name for track in tracks if track.stamp - track.heard_at < SEEN_HOLD for name in track.voices})
     while len(tracks) > 1:
         pairs = list(combinations(tracks, 2))
-        unlikeness = [_unlikeness(*pair, arrays) for pair in pairs]
+        unlikeness = [_unlikeness(*pair, tracks, arrays) for pair in pairs]
         if min(unlikeness) >= 1:
             break
         older, younger = pairs[int(np.argmin(unlikeness))]
@@ -36,7 +38,7 @@ def merge_duplicates(tracks: list[Track]) -> list[Track]:
     return tracks
 
 
-def _unlikeness(older: Track, younger: Track, arrays: int) -> float:
+def _unlikeness(older: Track, younger: Track, crowd: list[Track], arrays: int) -> float:
     """Below 1 for the same person, while so many `arrays` hear something."""
     # Only a track that was just measured can have become a duplicate.
     measured = older.stamp in (older.seen_at, older.heard_at, younger.seen_at, younger.heard_at)
@@ -45,7 +47,7 @@ def _unlikeness(older: Track, younger: Track, arrays: int) -> float:
     for one, other in ((older, younger), (younger, older)):
         if one.sightings and not other.sightings:
             doubtful = arrays > 1 and not one.id and not _placed_alike(other, one, arrays)
-            return math.inf if doubtful else _voice_from_face(other, one) / SAME_DELAYS
+            return math.inf if doubtful else _voice_of(other, one, crowd) / SAME_DELAYS
         # A still face beside someone's path is more likely a poster than that person.
         if one.sightings and other.id and one.status is not Status.CONFIRMED and not has_moved(one):
             return math.inf
@@ -83,7 +85,11 @@ def _hides(one: Track, other: Track) -> bool:
     ):
         return False
     ratio = line_of_sight(mine.origin, other.state.position)[0] / mine.range
-    return len(other.first_sightings) > 1 and mine.covers(other.state.position) and 1 / SIZE_DOUBT < ratio < SIZE_DOUBT
+    return (
+        len(one.first_sightings) == 1 < len(other.first_sightings)
+        and mine.covers(other.state.position)
+        and 1 / SIZE_DOUBT < ratio < SIZE_DOUBT
+    )
 
 
 def _apart(one: Track, other: Track, limit: float, slack: Array) -> float:
@@ -113,11 +119,22 @@ def _moving_apart(one: Track, other: Track) -> float:
     return _distance(one.state.velocity - other.state.velocity, spread)
 
 
-def _voice_from_face(unseen: Track, face: Track) -> float:
-    """d² between delays, not positions, so that a camera settles range, height and mirror image alike."""
+def _voice_of(unseen: Track, face: Track, crowd: list[Track]) -> float:
+    """d² from a voice to a face; infinite while a face that has only just been found suits it better."""
     in_sight = face.sightings >= LEAST_HITS and face.stamp - face.seen_at < SEEN_HOLD
     if not unseen.voices or unseen.status is not Status.CONFIRMED or not (in_sight or face.id):
         return math.inf
+    delays = _delays_apart(unseen, face)
+    distance = delays + _moving_apart(face, unseen)  # a talker who walks past a still face is not that face
+    newcomers = [one for one in crowd if 0 < one.sightings < LEAST_HITS and one.stamp - one.seen_at < SEEN_HOLD // 2]
+    outdone = distance < SAME_DELAYS and any(_delays_apart(unseen, one) < delays for one in newcomers)
+    # A voice's own face may not have been found yet, so at first only a close fit ties it to what may be a poster.
+    hasty = not face.id and unseen.stamp - unseen.born < FIRST_LOOK
+    return math.inf if outdone else distance * (HASTE if hasty else 1)
+
+
+def _delays_apart(unseen: Track, face: Track) -> float:
+    """d² between delays, not positions, so that a camera settles range, height and mirror image alike."""
 
     def apart(voice: Voice) -> float:
         (heard, heard_slope), (seen, seen_slope) = voice.expect(unseen.state.mean), voice.expect(face.state.mean)
@@ -126,8 +143,7 @@ def _voice_from_face(unseen: Track, face: Track) -> float:
         )
         return _distance(heard - seen, spread + voice.bias)
 
-    # Every array must agree, and a talker who walks past a still face is not that face.
-    return max(map(apart, unseen.voices.values())) + _moving_apart(face, unseen)
+    return max(map(apart, unseen.voices.values()))  # every array must agree
 
 
 def _distance(difference: Array, covariance: Array) -> float:

@@ -23,6 +23,7 @@ class Observation(ABC):
 class Voice(Observation):
     """A sound source: either its raw `Delays`, or the position that they `Fix`."""
 
+    stamp: int
     strength: float  # 0 to 1
 
     @property

@@ -39,7 +39,7 @@ class Track:
     status: Status = Status.TENTATIVE
     mean_fit: float = 0.0  # running mean of d² per dimension
 
-    voices: dict[str, Voice] = field(default_factory=dict)  # the latest from each array
+    voices: dict[str, Voice] = field(default_factory=dict)  # the clearest of late from each array
     heard_at: int = NEVER
     spoke_at: int = NEVER  # when the voice was last clear enough to be speech
     voice_evidence: float = 0.0  # at `heard_at`
@@ -90,11 +90,14 @@ class Track:
         return self._after_seeing(state, observation)
 
     def _after_hearing(self, state: State, voice: Voice) -> Track:
+        # Tracks are compared through these, and a faint one's doubt would let any two agree.
+        earlier = self.voices.get(voice.sensor, voice)
+        clearest = earlier if fade(earlier.strength, voice.stamp - earlier.stamp) > voice.strength else voice
         return self.but(
             state=state,
             viewpoint=voice.origin,
             measured=state,
-            voices={**self.voices, voice.sensor: voice},
+            voices={**self.voices, voice.sensor: clearest},
             heard_at=self.stamp,
             voice_evidence=self.evidence(self.stamp) + voice.strength,
             hearings=self.hearings + 1,

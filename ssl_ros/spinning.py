@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 import rclpy
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
@@ -14,7 +15,14 @@ from ssl_core.errors import InputError
 Kind = TypeVar("Kind", bound=Node)
 
 
-def spin(make_node: Callable[[], Kind], work: Callable[[Kind, Callable[[], bool]], None]) -> int:
+def _execute(node: Node, stopped: Callable[[], bool]) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while not stopped():
+        executor.spin_once(timeout_sec=0.2)
+
+
+def spin(make_node: Callable[[], Kind], work: Callable[[Kind, Callable[[], bool]], None] = _execute) -> int:
     """The exit status: 0 after Ctrl-C or SIGTERM, 2 if the node refuses its rig or parameters."""
     # rclpy's own handlers pull the context from under a running callback, which ends in a traceback.
     stops: list[int] = []

@@ -33,11 +33,14 @@ class Run(Protocol):
     def estimates(self) -> Iterator[Estimates]: ...
 
 
-def write_tracks(run: Run, recording: Recording, path: Path) -> None:
+def write_tracks(run: Run, recording: Recording, path: Path) -> int:
+    """Gives the number of tracks."""
+    ids: set[int] = set()
     with table_writer(path, TRACK_COLUMNS) as write, progress(None, "tracking", recording.duration) as bar:
         for estimates in run.estimates():
             for row in track_rows(estimates, recording.start):
                 write(row)
+            ids.update(track.id for track in estimates.tracks)
             bar.update(min(to_seconds(estimates.stamp - recording.start), recording.duration) - bar.n)
     for sensor in recording.rig.sensors:
         health = run.health[sensor.name]
@@ -47,6 +50,7 @@ def write_tracks(run: Run, recording: Recording, path: Path) -> None:
                 or "too short to measure anything"
             )
             raise InputError(f"{recording.origin(sensor.name)}: {cause}")
+    return len(ids)
 
 
 def score_run(tracks: Table, truth: Table, recording: Recording) -> Score:

@@ -1,10 +1,12 @@
 """Which tracks get a search in a frame. One that is unlikely to pay, or to say anything new, is made less often."""
 
 from ssl_core.estimates import Estimate, Estimates, Status
+from ssl_core.pose import Pose
 from ssl_core.settings import VisionSettings
-from ssl_core.units import SECOND
+from ssl_core.units import SECOND, Array
 from ssl_vision.detector import Box
 
+LOWERING = (0.9, 0.0, 0.6)  # shares of the way down to the camera's height, in turn
 REMEMBERED = SECOND // 4
 
 
@@ -24,6 +26,15 @@ class Attention:
         self._round_at = self._round_at if resting else stamp
         everyone = estimates.tracks + estimates.candidates
         return [one for one in everyone if self._frames % _every(one) == 0 and not (resting and one.id in self._found)]
+
+    def aim(self, estimate: Estimate, age: float, camera: Pose) -> tuple[Array, Array]:
+        """Where to look, with its covariance. Echoes lift a voice, so one without a face is also sought lower down."""
+        position, covariance = estimate.extrapolate(age)
+        if not (estimate.seen or estimate.range_known):
+            position[2] += LOWERING[self._frames // _every(estimate) % len(LOWERING)] * (
+                camera.position[2] - position[2]
+            )
+        return position, covariance
 
     def note(self, track_id: int, stamp: int, boxes: list[Box]) -> None:
         if track_id and boxes:

@@ -25,8 +25,8 @@ class HaarDetector:
     smallest = 22
 
     def __init__(self, settings: VisionSettings) -> None:
-        self._frontal = _load(FRONTAL, settings.model)
-        self._profile = _load(PROFILE, settings.model) if settings.profile else None
+        self._frontal = load_cascade(FRONTAL, settings.model)
+        self._profile = load_cascade(PROFILE, settings.model) if settings.profile else None
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
         patch = grey(patch)
@@ -52,7 +52,7 @@ def _run(cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[t
     )
 
 
-def _load(name: str, folder: str) -> cv2.CascadeClassifier:
+def load_cascade(name: str, folder: str) -> cv2.CascadeClassifier:
     if not hasattr(cv2, "CascadeClassifier"):
         raise InputError(f"OpenCV {cv2.__version__} has no Haar cascades; install 'opencv-python-headless<5'")
     shared = [Path(prefix, "share/opencv4/haarcascades") for prefix in (sys.prefix, "/usr/local", "/usr")]

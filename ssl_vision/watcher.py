@@ -119,7 +119,9 @@ class Watcher:
         if abs(age) > STALE_TRACKS:
             return [], False
         sought = self._attention.choose(estimates, stamp)
-        predictions = [(one.id, predict_window(*one.extrapolate(age), pose, lens, self._settings)) for one in sought]
+        predictions = [
+            (one.id, predict_window(*self._attention.aim(one, age, pose), pose, lens, self._settings)) for one in sought
+        ]
         calm = bool(estimates.tracks) and all(one.seen or not _in_view(one, pose, lens) for one in estimates.tracks)
         return [(track_id, prediction) for track_id, prediction in predictions if prediction], calm
 

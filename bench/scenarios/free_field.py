@@ -9,9 +9,11 @@ import soundfile
 import yaml
 from scipy import signal
 
+from scenarios.tracking import command, track
 from ssl_core.pose import unit_vector
+from ssl_core.settings import load_settings
 from ssl_core.units import Array
-from ssl_tools.tables import TRUTH_COLUMNS, table_writer
+from ssl_tools.tables import TRUTH_COLUMNS, stack, table_writer
 
 SPEED = 343.4
 RATE = 16000
@@ -64,6 +66,23 @@ def record(
 def read_peaks(folder: Path) -> Array:
     """Rows of azimuth, elevation, range and level."""
     return np.array(list(csv.reader((folder / "peaks.csv").read_text().splitlines()))[1:], float).reshape(-1, 4)
+
+
+def mapped(folder: Path, method: str, *flags: object) -> tuple[Array, str]:
+    """The peaks and the warnings of `ssl-track map`."""
+    warnings = command("map", folder, "--out", folder / method, "--method", method, *flags)
+    return read_peaks(folder / method), warnings
+
+
+def ids_through_the_crossing(folder: Path, seed: int) -> list[tuple[set[str], float, float]]:
+    """For the far and the near source: the ids nearest to it, its coverage, and its median error in metres."""
+    routes = crossing()
+    tracks, results = track(record(folder, CROSS, routes, (10, 1), 4, seed), load_settings("csoka2021")), []
+    errors = np.array([np.linalg.norm(stack(tracks, "x", "y", "z") - route(tracks["t"]), axis=1) for route in routes])
+    for number in range(len(routes)):
+        own = errors.argmin(axis=0) == number
+        results.append((set(tracks["id"][own]), own.sum() / 80, float(np.median(errors[number, own]))))
+    return results
 
 
 def worst_error_deg(peaks: Array, angles: Sequence[Sequence[float]]) -> float:

@@ -74,9 +74,13 @@ def model_probabilities(motion: str, model: str, seed: int) -> Array:
     return np.mean([state.probabilities for state, _ in filtered(MOTIONS[motion], 4, seed, model)][-10:], axis=0)
 
 
+def stand_walk_stand(t: float) -> list[float]:
+    return [1 - 0.5 * np.clip(t - 4, 0, 4), 1.5, 0.1]
+
+
 def largest_jump(model: str, seed: int) -> float:
     """Metres that the estimate moves in one step, at most, as a talker stands, walks at 0.5 m/s and stands again."""
-    states = filtered(lambda t: [1 - 0.5 * np.clip(t - 4, 0, 4), 1.5, 0.1], 12, seed, model)
+    states = filtered(stand_walk_stand, 12, seed, model)
     return float(np.linalg.norm(np.diff([state.position for state, _ in states][20:], axis=0), axis=1).max())
 
 

@@ -36,8 +36,10 @@ def main(options: Namespace) -> None:
         run = OfflineRun(recording, settings)
 
     with staged(options.out, owned=["report.html", *(path.name for path in options.out.glob(VOICE_FILES))]) as folder:
-        write_tracks(run, recording, folder / "tracks.csv")
-        tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS)
+        count = write_tracks(run, recording, folder / "tracks.csv")
+        # Without these, memory does not grow with the recording's length.
+        needed = truth or options.voices or not options.no_report
+        tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS) if needed else {}
         score = score_run(tracks, truth, recording) if truth and len(truth["t"]) else None
         summary: dict[str, Any] = {
             "input": str(options.input),
@@ -45,7 +47,7 @@ def main(options: Namespace) -> None:
             "frame": recording.rig.frame,
             "ros": options.ros,
             "preset": options.preset,
-            "tracks": len(set(tracks["id"])),
+            "tracks": count,
             "score": score and score.figures(),
             "counts": {name: dict(health.counts) for name, health in run.health.items()},
             "warnings": [

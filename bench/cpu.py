@@ -1,0 +1,167 @@
+"""Prints the tables of docs/cpu.md: our cost beside each peer's, on the same input and one thread. Linux only.
+
+./run python bench/cpu.py [--odas PATH_OF_ODASLIVE] [--only PART] [--speech DIR]
+"""
+
+import harness  # first: it sets the threads before NumPy loads
+
+# isort: split
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from harness import FIRST_SEED, print_table
+from scenarios import loads, odas, peers
+from scenarios.tracking import simulate, track
+
+from ssl_core.compiled import KERNELS
+from ssl_core.settings import Settings
+from ssl_tools.scoring import read_truth, score
+from ssl_tools.simulator.scene_file import open_scene
+
+SECONDS = 20  # of the humanoid scene
+ROUNDS = 3  # of each side in turn; the median counts
+
+
+@cache
+def ring(folder: Path, count: int, speech: Path) -> Path:
+    return loads.ring(folder / f"ring{count}", count, FIRST_SEED, speech)
+
+
+@cache
+def humanoid(folder: Path, seed: int, speech: Path) -> Path:
+    return simulate(folder / f"humanoid{seed}", open_scene("humanoid"), seed, speech)
+
+
+def audio(folder: Path, options: Namespace) -> None:
+    """The cost of 120 s less that of 20 s, so that starting up does not count."""
+    sides: dict[str, Callable[[Path], float]] = {"ours": lambda one: loads.whole_run(one)[0]}
+    if options.odas:
+        sides["ODAS"] = lambda one: odas.cpu_seconds(options.odas, one, separate=True)
+        sides["ODAS, tracking only"] = lambda one: odas.cpu_seconds(options.odas, one, separate=False)
+    rows = []
+    for count in (4, 8, 16):
+        inputs = [loads.repeated(ring(folder, count, options.speech), times) for times in (1, 6)]
+        short, long = np.median([[list(map(side, inputs)) for side in sides.values()] for _ in range(ROUNDS)], axis=0).T
+        costs = (long - short) / (5 * SECONDS)
+        cells = [
+            f"{1000 * cost:.1f} ms (start {one - SECONDS * cost:.1f} s)" for cost, one in zip(costs, short, strict=True)
+        ]
+        rows.append([count, *cells, *(f"{costs[0] / cost:.2f}" for cost in costs[1:])])
+    title = "Audio to tracks: CPU for each second of input" + ("" if options.odas else "; give --odas to compare")
+    print_table(title, ["microphones", *sides, *(f"ours / {name}" for name in list(sides)[1:])], rows)
+
+
+def parts(folder: Path, options: Namespace) -> None:
+    def seconds(work: Callable[[], object]) -> float:
+        start, runs = time.process_time(), 0
+        while (spent := time.process_time() - start) < 0.3:
+            work()
+            runs += 1
+        return spent / runs
+
+    def costs(*pairs: peers.Pair) -> np.ndarray:
+        return np.median([np.mean([list(map(seconds, pair)) for pair in pairs], axis=0) for _ in range(ROUNDS)], axis=0)
+
+    vision = np.mean([loads.vision_costs(humanoid(folder, FIRST_SEED + n, options.speech)) for n in range(3)], axis=0)
+    results = {
+        ("vision for a VGA frame with two people", "Haar on the whole frame"): vision[:2],
+        ("MUSIC, 8 microphones, 2,562 directions, 500 to 4000 Hz", "pyroomacoustics"): costs(
+            peers.music_maps(np.arange(16, 129))
+        ),
+        ("sparse solve, 24 x 361", "cvxpy"): costs(*map(peers.sparse_optima, range(5))),
+        ("predict and iterated update", "Stone Soup"): costs(peers.filter_steps()),
+    }
+    rows = [
+        (*names, f"{1000 * ours:.3g} ms", f"{1000 * peer:.3g} ms", f"{peer / ours:.0f}")
+        for names, (ours, peer) in results.items()
+    ]
+    print_table("Parts", ["work", "peer", "ours", "the peer's", "times faster"], rows)
+
+
+def live(folder: Path, options: Namespace) -> None:
+    from scenarios.live import in_real_time  # needs ROS
+
+    load = in_real_time(humanoid(folder, FIRST_SEED, options.speech), 3)
+    rows = [(name, f"{share:.1%}", f"{load.memory[name]:.0f} MB") for name, share in load.cpu.items()]
+    print_table(
+        "The nodes live on the humanoid scene",
+        ["node", "of one core", "memory"],
+        [*rows, ("all", f"{sum(load.cpu.values()):.1%}", "")],
+    )
+    waits = []
+    for seed in range(FIRST_SEED, FIRST_SEED + 5):
+        recording = humanoid(folder, seed, options.speech)
+        truth = read_truth(recording / "truth.csv")
+        matches = score(track(recording, Settings(), "audio"), truth, np.array([1.5, 2.4, 1.4])).matches
+        for person in set(truth["id"]):
+            first_word = truth["t"][(truth["id"] == person) & (truth["speaking"] > 0)][0]
+            waits.append(next(match.t for match in matches if match.person == person) - first_word)
+    rows = [
+        (
+            "from a block's last sample to the pose",
+            *(f"{1000 * one:.1f} ms" for one in np.percentile(load.delays, [50, 99, 100])),
+        ),
+        (
+            "from a first word to a confirmed track, by ear alone",
+            *(f"{one:.2f} s" for one in np.percentile(waits, [50, 99, 100])),
+        ),
+    ]
+    print_table("Delays", ["", "median", "99th percentile", "longest"], rows)
+
+
+def growth(folder: Path, options: Namespace) -> None:
+    rows = []
+    for count in (4, 8, 16, 32, 48):
+        (short, _), (long, memory) = (
+            loads.whole_run(loads.repeated(ring(folder, count, options.speech), n)) for n in (1, 4)
+        )
+        rows.append((count, f"{1000 * (long - short) / (3 * SECONDS):.0f} ms", f"{memory:.0f} MB"))
+    print_table("Growth with microphones", ["microphones", "CPU for each second", "memory"], rows)
+    rows = []
+    for count in (1, 2, 4, 8):
+        frame, _, total, tracks = loads.vision_costs(
+            loads.crowd(folder / f"crowd{count}", count, FIRST_SEED, options.speech)
+        )
+        rows.append((count, f"{tracks:.1f}", f"{1000 * total:.0f} ms", f"{1000 * frame:.1f} ms"))
+    print_table(
+        "Growth with people", ["people", "mean tracks", "CPU for each second", "of which vision, for each frame"], rows
+    )
+    runs = {
+        times * SECONDS: loads.whole_run(loads.repeated(ring(folder, 4, options.speech), times)) for times in (18, 180)
+    }
+    rows = [(f"{seconds // 60} min", f"{cpu:.1f} s", f"{memory:.0f} MB") for seconds, (cpu, memory) in runs.items()]
+    print_table("Growth with length, 4 microphones", ["recording", "CPU", "memory"], rows)
+
+
+def hour(folder: Path, options: Namespace) -> None:
+    from scenarios.live import over_an_hour  # needs ROS
+
+    memory = over_an_hour(humanoid(folder, FIRST_SEED, options.speech))
+    rows = [(name, *(f"{one:.0f}" for one in samples)) for name, samples in memory.items()]
+    print_table(
+        "The nodes' MB over an hour of input", ["node", *(f"{10 * n} min" for n in range(1, len(rows[0])))], rows
+    )
+
+
+def main() -> None:
+    everything = {part.__name__: part for part in (audio, parts, live, growth, hour)}
+    parser = harness.parser(__doc__, everything)
+    parser.add_argument(
+        "--odas", type=lambda path: Path(path).resolve(), metavar="PATH", help="of the odaslive program"
+    )
+    options = harness.parse(parser, needs_speech=lambda _: True)
+    if options.odas and not options.odas.is_file():
+        parser.error(f"no program at {options.odas}")
+    print("With the compiled kernels." if KERNELS else "Without the compiled kernels.")
+    with TemporaryDirectory() as folder:
+        for name in [options.only] if options.only else everything:
+            everything[name](Path(folder), options)
+
+
+if __name__ == "__main__":
+    main()

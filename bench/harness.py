@@ -1,0 +1,48 @@
+"""What the benchmarks share. Import it before NumPy: every process is to run on one thread."""
+
+import os
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", PRA_NUM_THREADS="1")
+
+import argparse
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ssl_tools.results import FIGURES
+
+cv2.setNumThreads(1)
+FIRST_SEED = 20  # the defaults were chosen on lower ones
+
+
+def parser(description: str, parts: Iterable[str]) -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(description=description.splitlines()[0])
+    made.add_argument("--only", choices=list(parts))
+    made.add_argument("--speech", type=Path, default=Path("/usr/share/pocketsphinx/test/data"), metavar="DIR")
+    made.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared", metavar="DIR")
+    return made
+
+
+def parse(made: argparse.ArgumentParser, needs_speech: Callable[[argparse.Namespace], bool]) -> argparse.Namespace:
+    options = made.parse_args()
+    options.speech = options.speech.resolve()
+    if needs_speech(options) and not options.speech.is_dir():
+        made.error(f"no speech in {options.speech}: install pocketsphinx-testdata, or give --speech")
+    return options
+
+
+def mean(runs: Sequence[dict[str, float | None]]) -> dict[str, str]:
+    """Of scores, formatted, with "rmse" in whichever unit it was scored."""
+    means = {}
+    for key in runs[0]:
+        values = [run[key] for run in runs if run[key] is not None]
+        layout = FIGURES[key][1].replace(".0%", ".1%").replace(".2f} m", ".3f} m")
+        means[key.removesuffix("_deg")] = layout.format(np.mean(values)) if values else "n/a"
+    return means
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)]
+    print(f"\n{title}\n", *lines, sep="\n", flush=True)

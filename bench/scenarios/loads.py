@@ -1,0 +1,88 @@
+"""Recordings whose cost is measured: variations on the humanoid scene."""
+
+import shutil
+import time
+from pathlib import Path
+
+import cv2
+import numpy as np
+import soundfile
+
+from scenarios.tracking import measured, simulate
+from ssl_core.estimates import Estimates
+from ssl_core.events import Picture
+from ssl_core.settings import Settings
+from ssl_tools.inputs import open_recording
+from ssl_tools.inputs.recording import Request
+from ssl_tools.offline import OfflineRun
+from ssl_tools.simulator.scene_file import open_scene
+from ssl_vision.haar import FRONTAL, load_cascade
+from ssl_vision.watcher import Look, Watcher
+
+
+def ring(folder: Path, count: int, seed: int, speech: Path) -> Path:
+    """The humanoid's two talkers and fan, heard by a fixed ring. Its area grows with its microphones, from 64 mm across."""
+    scene, angles = open_scene("humanoid"), 2 * np.pi * np.arange(count) / count
+    microphones = 0.016 * count**0.5 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
+    scene.values["frames"]["head"]["swing_deg"] = 0
+    scene.values["rig"] = {
+        "frame": "odom",
+        "arrays": {"ears": {"position": [1.5, 2.4, 1.4], "microphones": microphones.tolist()}},
+    }
+    return simulate(folder, scene, seed, speech)
+
+
+def repeated(folder: Path, times: int) -> Path:
+    """A ring's recording so many times over, without its truth."""
+    longer = folder.with_name(f"{folder.name}x{times}")
+    longer.mkdir(exist_ok=True)
+    shutil.copy(folder / "rig.yaml", longer)
+    samples, rate = soundfile.read(folder / "ears.wav", dtype="int16")
+    soundfile.write(longer / "ears.wav", np.tile(samples, (times, 1)), rate)
+    return longer
+
+
+def crowd(folder: Path, count: int, seed: int, speech: Path) -> Path:
+    """People side by side before a still humanoid. Each speaks first in turn, and all then pace to and fro."""
+    scene = open_scene("humanoid")
+    scene.values["frames"]["head"]["swing_deg"], scene.values["variation"] = 0, 0
+    scene.values["people"] = [
+        {
+            "path": [[t, 4.3 + 0.4 * (t % 4 == 2), 2.4 + 0.38 * (n - (count - 1) / 2), 1.65] for t in range(0, 21, 2)],
+            "speaks": [[20 * n / count, 20 * (n + 1) / count]],
+        }
+        for n in range(count)
+    ]
+    return simulate(folder, scene, seed, speech)
+
+
+def whole_run(folder: Path) -> tuple[float, float]:
+    """CPU seconds and peak MB of `ssl-track run`, from file to file."""
+    return measured("ssl-track", "run", folder, "--out", folder / "out", "--no-report")
+
+
+def vision_costs(folder: Path) -> tuple[float, float, float, float]:
+    """Seconds of CPU per frame for the vision stage and for Haar on the whole frame; per second for all; mean tracks."""
+    recording, cascade = open_recording(Request(folder)), load_cascade(FRONTAL, "")
+    events, spent, look = list(recording.events()), [], Watcher.look
+    recording.events = lambda: iter(events)  # decoded beforehand
+
+    def timed(watcher: Watcher, estimates: Estimates) -> Look | None:
+        start, result = time.process_time(), look(watcher, estimates)
+        spent.append(time.process_time() - start)
+        return result
+
+    Watcher.look, run = timed, OfflineRun(recording, Settings())
+    start, tracks = time.process_time(), [len(estimates.tracks) for estimates in run.estimates()]
+    total, Watcher.look = time.process_time() - start, look
+
+    frames = [event.pixels for _, event in events if isinstance(event, Picture)][::15]
+    start = time.process_time()
+    for frame in frames:
+        cascade.detectMultiScale(cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY))
+    return (
+        float(np.mean(spent)),
+        (time.process_time() - start) / len(frames),
+        total / recording.duration,
+        float(np.mean(tracks)),
+    )

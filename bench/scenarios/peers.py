@@ -1,0 +1,112 @@
+"""One piece of work, done by us and by a peer library. Each gives two functions with comparable results."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from scenarios import free_field
+from ssl_audio.imaging.field import Field
+from ssl_audio.imaging.grid import Grid
+from ssl_audio.imaging.methods import music
+from ssl_audio.imaging.sparse_solver import solve_sparse
+from ssl_audio.imaging.steering import Steering
+from ssl_core.measurements import AudioBlock, Source
+from ssl_core.pose import Pose, angles_deg, sphere, unit_vector
+from ssl_core.settings import load_settings
+from ssl_core.tdoa import all_pairs, delays_and_jacobian
+from ssl_core.units import Array
+from ssl_fusion.bank import make_filter
+from ssl_fusion.delays import Delays
+from ssl_fusion.state import State
+
+SPEED = 343.0
+Pair = tuple[Callable[[], object], Callable[[], object]]
+
+
+def _noise(random: np.random.Generator, *shape: int) -> Array:
+    return random.normal(size=shape) + 1j * random.normal(size=shape)
+
+
+def music_maps(bins: Array, seed: int = 0) -> Pair:
+    """Two sources at 8 microphones, on 2,562 directions, from 16 frames of 512 samples at 16 kHz."""
+    from pyroomacoustics.doa import MUSIC
+
+    random, directions = np.random.default_rng(seed), sphere(2562)
+    microphones = 0.08 * sphere(8)
+    steering = Steering(microphones, SPEED, np.arange(257) * 16000 / 512)
+    spectra = steering.vectors(directions[[700, 1500]], 0.0) @ _noise(random, 257, 2, 16) + 0.03 * _noise(
+        random, 257, 8, 16
+    )
+    table, ours = steering.vectors(directions, 0.0)[bins], spectra[bins].transpose(0, 2, 1).astype(np.complex64)
+    azimuth, elevation = np.radians(angles_deg(directions))
+    # It pairs every azimuth with every colatitude, so the grid is set afterwards.
+    peer = MUSIC(microphones.T, 16000, 512, SPEED, num_src=2, dim=3, n_grid=2562)
+    peer.grid = type(peer.grid)(spherical_points=np.array([azimuth, np.pi / 2 - elevation]))
+    peer.mode_vec = type(peer.mode_vec)(microphones.T, 16000, 512, SPEED, peer.grid, precompute=True)
+    peer.freq_bins, peer.num_freq, theirs = bins, len(bins), spectra.transpose(1, 0, 2)
+
+    def by_peer() -> Array:
+        peer._process(theirs)  # the map alone, as ours is: without its search for peaks
+        return peer.grid.values
+
+    return lambda: music(Field.of_spectra(ours, 2), table), by_peer
+
+
+def sparse_optima(seed: int = 0, snapshots: int = 1, frequency: float = 2500) -> Pair:
+    """Csóka's line on 361 directions, with four sources off the grid and 20 dB of noise. Both give Σ ‖x‖."""
+    import cvxpy
+
+    random, grid = np.random.default_rng(seed), Grid(free_field.LINE, 361)
+    steering = Steering(free_field.LINE, free_field.SPEED, np.array([frequency]))
+    table = steering.vectors(grid.directions, 0.0).astype(complex)
+    places = unit_vector(np.radians(free_field.separated_azimuths(seed)), 0)
+    clean = steering.vectors(places, 0.0) @ (np.array(free_field.SIGMAS)[:, None] * _noise(random, 4, snapshots))
+    noise, allowance = _noise(random, *clean.shape), 0.1 * float(np.linalg.norm(clean))
+    data = clean + allowance * noise / np.linalg.norm(noise)
+
+    def by_peer() -> float:
+        amplitudes = cvxpy.Variable((361, snapshots), complex=True)
+        size = cvxpy.norm1(amplitudes) if snapshots == 1 else cvxpy.sum(cvxpy.norm(amplitudes, 2, axis=1))
+        return cvxpy.Problem(
+            cvxpy.Minimize(size), [cvxpy.norm(table[0] @ amplitudes - data[0], "fro") <= allowance]
+        ).solve()
+
+    return lambda: solve_sparse(table, data, allowance, grid.neighbours).sizes.sum(), by_peer
+
+
+def filter_steps() -> Pair:
+    """A prediction and an iterated update on the delays of a tetrahedron, to the same tolerance. Both give the position."""
+    from stonesoup.models.measurement.nonlinear import NonLinearGaussianMeasurement
+    from stonesoup.models.transition.linear import CombinedLinearGaussianTransitionModel, ConstantVelocity
+    from stonesoup.predictor.kalman import KalmanPredictor
+    from stonesoup.types.detection import Detection
+    from stonesoup.types.hypothesis import SingleHypothesis
+    from stonesoup.types.state import GaussianState
+    from stonesoup.updater.kalman import IteratedKalmanUpdater
+
+    microphones, pairs, settings, origin = 0.15 * sphere(4), all_pairs(4), load_settings(), np.zeros(3)
+    delays = delays_and_jacobian(np.array([2.0, 0.6, 0.3]), microphones, pairs, SPEED)[0]
+    source = Source(pairs, delays, np.full(6, 1e-10), np.ones(6), 0.7)
+    heard = Delays(AudioBlock("ears", 0, 0, Pose(), microphones, SPEED, (source,)), source, settings)
+    ours, prior = make_filter(settings, None), State(np.array([2.0, 0.4, 0.3, 0, 0.3, 0, 0]), 0.03 * np.eye(7))
+
+    class Sensor(NonLinearGaussianMeasurement):  # with our own model and Jacobian, to spare it differentiating
+        ndim_meas = len(heard.value)
+
+        def function(self, state, **_):
+            return heard.expect(np.array(state.state_vector, float)[::2, 0])[0][:, None]
+
+        def jacobian(self, state, **_):
+            return np.kron(heard.expect(np.array(state.state_vector, float)[::2, 0])[1], [1, 0])
+
+    sensor, start = Sensor(ndim_state=6, mapping=(0, 2, 4), noise_covar=heard.noise), datetime(2000, 1, 1)
+    predictor = KalmanPredictor(CombinedLinearGaussianTransitionModel([ConstantVelocity(0.16)] * 3))
+    updater, later = IteratedKalmanUpdater(sensor, tolerance=0.2 * 0.03**0.5), start + timedelta(seconds=0.064)
+
+    def by_peer() -> Array:
+        state = GaussianState(prior.mean[[0, 3, 1, 4, 2, 5]], 0.03 * np.eye(6), timestamp=start)  # new, or it is cached
+        detection = Detection(heard.value, timestamp=later, measurement_model=sensor)
+        return np.ravel(updater.update(SingleHypothesis(predictor.predict(state, later), detection)).mean)[::2]
+
+    return lambda: ours.update(ours.predict(prior, 0.064, origin), origin, heard).state.position, by_peer
