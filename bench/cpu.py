@@ -73,6 +73,7 @@ def parts(folder: Path, options: Namespace) -> None:
         ("MUSIC, 8 microphones, 2,562 directions, 500 to 4000 Hz", "pyroomacoustics"): costs(
             peers.music_maps(np.arange(16, 129))
         ),
+        ("the same", "with its steering table made once"): costs(peers.music_maps(np.arange(16, 129), tabled=True)),
         ("sparse solve, 24 x 361", "cvxpy"): costs(*map(peers.sparse_optima, range(5))),
         ("predict and iterated update", "Stone Soup"): costs(peers.filter_steps()),
     }

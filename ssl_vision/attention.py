@@ -24,7 +24,10 @@ class Attention:
         }
         resting = 0 <= stamp - self._round_at < self._rest
         self._round_at = self._round_at if resting else stamp
-        everyone = estimates.tracks + estimates.candidates
+        # An unconfirmed voice is most often an echo.
+        everyone = [
+            one for one in estimates.tracks + estimates.candidates if one.seen or one.status is not Status.TENTATIVE
+        ]
         return [one for one in everyone if self._frames % _every(one) == 0 and not (resting and one.id in self._found)]
 
     def aim(self, estimate: Estimate, age: float, camera: Pose) -> tuple[Array, Array]:
@@ -48,8 +51,13 @@ class Attention:
         return [box for _, box in self._found.values()]
 
 
+def is_worth_profiles(estimate: Estimate) -> bool:
+    """They cost three times as much. Posters do not turn, and the window of a voice alone is large."""
+    return estimate.status is not Status.SCENERY and (estimate.seen or estimate.range_known)
+
+
 def _every(estimate: Estimate) -> int:
     """Frames from one search to the next."""
-    if estimate.status is Status.SCENERY or not (estimate.seen or estimate.id):
+    if estimate.status is Status.SCENERY:
         return 4
     return 1 if estimate.seen else 2

@@ -14,7 +14,7 @@ from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import Camera, Rig
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
-from ssl_vision.attention import Attention
+from ssl_vision.attention import Attention, is_worth_profiles
 from ssl_vision.background import Background
 from ssl_vision.detector import Box, Detector, search
 from ssl_vision.haar import HaarDetector
@@ -95,9 +95,9 @@ class Watcher:
         predictions, calm = self._predict(estimates, picture.stamp, pose, self._lens)
         tiles = self._scan.next_tiles(pixels, seconds, still, self._attention.known, calm)
         boxes: list[Box] = []
-        for track_id, prediction in predictions:
-            found = search(self._detector, pixels, self._dither(prediction.window), True)
-            self._attention.note(track_id, picture.stamp, found)
+        for estimate, prediction in predictions:
+            found = search(self._detector, pixels, self._dither(prediction.window), is_worth_profiles(estimate))
+            self._attention.note(estimate.id, picture.stamp, found)
             boxes += _new(found, boxes)
         for tile, thorough in tiles:
             boxes += _new(search(self._detector, pixels, tile, thorough), boxes)
@@ -113,17 +113,17 @@ class Watcher:
 
     def _predict(
         self, estimates: Estimates, stamp: int, pose: Pose, lens: Intrinsics
-    ) -> tuple[list[tuple[int, Prediction]], bool]:
-        """The windows to search, by track id, and whether someone is tracked and everyone is in sight."""
+    ) -> tuple[list[tuple[Estimate, Prediction]], bool]:
+        """The windows to search, and whether someone is tracked and everyone is in sight."""
         age = to_seconds(stamp - estimates.stamp)
         if abs(age) > STALE_TRACKS:
             return [], False
         sought = self._attention.choose(estimates, stamp)
         predictions = [
-            (one.id, predict_window(*self._attention.aim(one, age, pose), pose, lens, self._settings)) for one in sought
+            (one, predict_window(*self._attention.aim(one, age, pose), pose, lens, self._settings)) for one in sought
         ]
         calm = bool(estimates.tracks) and all(one.seen or not _in_view(one, pose, lens) for one in estimates.tracks)
-        return [(track_id, prediction) for track_id, prediction in predictions if prediction], calm
+        return [(one, prediction) for one, prediction in predictions if prediction], calm
 
     def _face(self, box: Box, foreground: float) -> Face:
         sigma = max(box.position_sigma * box.size, self._settings.vision.pixel_sigma)

@@ -21,7 +21,7 @@ from ssl_vision.watcher import Look, Watcher
 
 
 def ring(folder: Path, count: int, seed: int, speech: Path) -> Path:
-    """The humanoid's two talkers and fan, heard by a fixed ring. Its area grows with its microphones, from 64 mm across."""
+    """The humanoid's two talkers and fan, at a fixed ring whose area grows with its microphones: 64 mm across for 4."""
     scene, angles = open_scene("humanoid"), 2 * np.pi * np.arange(count) / count
     microphones = 0.016 * count**0.5 * np.column_stack([np.cos(angles), np.sin(angles), 0 * angles])
     scene.values["frames"]["head"]["swing_deg"] = 0
@@ -62,7 +62,7 @@ def whole_run(folder: Path) -> tuple[float, float]:
 
 
 def vision_costs(folder: Path) -> tuple[float, float, float, float]:
-    """Seconds of CPU per frame for the vision stage and for Haar on the whole frame; per second for all; mean tracks."""
+    """CPU seconds per frame for the vision stage and for whole-frame Haar; per second for all; mean tracks."""
     recording, cascade = open_recording(Request(folder)), load_cascade(FRONTAL, "")
     events, spent, look = list(recording.events()), [], Watcher.look
     recording.events = lambda: iter(events)  # decoded beforehand

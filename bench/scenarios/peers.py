@@ -4,15 +4,16 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from scenarios import free_field
 from ssl_audio.imaging.field import Field
-from ssl_audio.imaging.grid import Grid
+from ssl_audio.imaging.grid import Grid, local_maxima
 from ssl_audio.imaging.methods import music
 from ssl_audio.imaging.sparse_solver import solve_sparse
 from ssl_audio.imaging.steering import Steering
 from ssl_core.measurements import AudioBlock, Source
-from ssl_core.pose import Pose, angles_deg, sphere, unit_vector
+from ssl_core.pose import Pose, sphere, unit_vector
 from ssl_core.settings import load_settings
 from ssl_core.tdoa import all_pairs, delays_and_jacobian
 from ssl_core.units import Array
@@ -28,29 +29,33 @@ def _noise(random: np.random.Generator, *shape: int) -> Array:
     return random.normal(size=shape) + 1j * random.normal(size=shape)
 
 
-def music_maps(bins: Array, seed: int = 0) -> Pair:
-    """Two sources at 8 microphones, on 2,562 directions, from 16 frames of 512 samples at 16 kHz."""
-    from pyroomacoustics.doa import MUSIC
+def music_maps(bins: Array, tabled: bool = False) -> Pair:
+    """Two sources at 8 microphones, on 2,562 directions, from 16 frames of 512 samples at 16 kHz.
 
-    random, directions = np.random.default_rng(seed), sphere(2562)
-    microphones = 0.08 * sphere(8)
+    Both give the map and its two peaks. The peer makes its steering vectors anew for each block, unless `tabled`.
+    """
+    from pyroomacoustics.doa import MUSIC, GridSphere
+
+    random, microphones, directions = np.random.default_rng(0), 0.08 * sphere(8), GridSphere(2562).cartesian.T
+    neighbours = cKDTree(directions).query(directions, 9)[1][:, 1:]
     steering = Steering(microphones, SPEED, np.arange(257) * 16000 / 512)
     spectra = steering.vectors(directions[[700, 1500]], 0.0) @ _noise(random, 257, 2, 16) + 0.03 * _noise(
         random, 257, 8, 16
     )
     table, ours = steering.vectors(directions, 0.0)[bins], spectra[bins].transpose(0, 2, 1).astype(np.complex64)
-    azimuth, elevation = np.radians(angles_deg(directions))
-    # It pairs every azimuth with every colatitude, so the grid is set afterwards.
-    peer = MUSIC(microphones.T, 16000, 512, SPEED, num_src=2, dim=3, n_grid=2562)
-    peer.grid = type(peer.grid)(spherical_points=np.array([azimuth, np.pi / 2 - elevation]))
-    peer.mode_vec = type(peer.mode_vec)(microphones.T, 16000, 512, SPEED, peer.grid, precompute=True)
-    peer.freq_bins, peer.num_freq, theirs = bins, len(bins), spectra.transpose(1, 0, 2)
+    peer, theirs = MUSIC(microphones.T, 16000, 512, SPEED, num_src=2, dim=3, n_grid=2562), spectra.transpose(1, 0, 2)
+    if tabled:
+        peer.mode_vec = type(peer.mode_vec)(microphones.T, 16000, 512, SPEED, peer.grid, precompute=True)
 
-    def by_peer() -> Array:
-        peer._process(theirs)  # the map alone, as ours is: without its search for peaks
-        return peer.grid.values
+    def by_us() -> tuple[Array, Array]:
+        powers = music(Field.of_spectra(ours, 2), table)
+        return powers, np.sort(local_maxima(powers, neighbours)[:2])
 
-    return lambda: music(Field.of_spectra(ours, 2), table), by_peer
+    def by_peer() -> tuple[Array, Array]:
+        peer.locate_sources(theirs, freq_bins=bins)
+        return peer.grid.values, np.sort(peer.src_idx)
+
+    return by_us, by_peer
 
 
 def sparse_optima(seed: int = 0, snapshots: int = 1, frequency: float = 2500) -> Pair:
@@ -76,7 +81,7 @@ def sparse_optima(seed: int = 0, snapshots: int = 1, frequency: float = 2500) ->
 
 
 def filter_steps() -> Pair:
-    """A prediction and an iterated update on the delays of a tetrahedron, to the same tolerance. Both give the position."""
+    """A prediction and an iterated update on a tetrahedron's delays, to the same tolerance. Both give the position."""
     from stonesoup.models.measurement.nonlinear import NonLinearGaussianMeasurement
     from stonesoup.models.transition.linear import CombinedLinearGaussianTransitionModel, ConstantVelocity
     from stonesoup.predictor.kalman import KalmanPredictor
