@@ -1,5 +1,9 @@
 """audio_node: one array's audio in; `tdoa` out, and for whoever subscribes `speaker/audio` and a sound map."""
 
+import ssl_ros.one_thread  # noqa: F401
+
+# isort: split
+
 from typing import Any
 
 from sensor_msgs.msg import PointCloud2

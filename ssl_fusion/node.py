@@ -1,5 +1,9 @@
 """fusion_node: `tdoa` and `faces` in; `tracks`, `speaker/pose`, the `speaker` frame and markers out."""
 
+import ssl_ros.one_thread  # noqa: F401
+
+# isort: split
+
 import time
 from collections.abc import Callable
 from typing import Any

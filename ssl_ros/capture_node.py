@@ -1,5 +1,9 @@
 """capture_node: a sound card in, `<array>/audio` out."""
 
+import ssl_ros.one_thread  # noqa: F401
+
+# isort: split
+
 import time
 from array import array
 from typing import Any

@@ -35,10 +35,9 @@ def captures_for(rig: Rig) -> list[NodeSpec]:
 
 
 def node_environment() -> dict[str, str]:
-    """What to add to the nodes' environment: one thread for the maths, and room for images in Fast DDS."""
-    added = {name: os.environ.get(name, "1") for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")}
-    # Or the C library hands each image's memory back to the system, and has to fetch it again page by page.
-    added |= {name: os.environ.get(name, str(2**25)) for name in ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_")}
+    """What to add to the nodes' environment: room for images, in Fast DDS and in the C library's heap."""
+    # Or each image's memory is handed back to the system, and has to be fetched again page by page.
+    added = {name: os.environ.get(name, str(2**25)) for name in ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_")}
     if not any(name in os.environ for name in DDS_PROFILE_VARIABLES):
         older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
         added[DDS_PROFILE_VARIABLES[older]] = str(DDS_PROFILE)

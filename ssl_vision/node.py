@@ -1,5 +1,9 @@
 """vision_node: one camera's images and `tracks` in, `faces` out."""
 
+import ssl_ros.one_thread  # noqa: F401
+
+# isort: split
+
 import math
 import time
 from typing import Any

@@ -25,7 +25,7 @@ SPEED = 343.0
 Pair = tuple[Callable[[], object], Callable[[], object]]
 
 
-def _noise(random: np.random.Generator, *shape: int) -> Array:
+def complex_noise(random: np.random.Generator, *shape: int) -> Array:
     return random.normal(size=shape) + 1j * random.normal(size=shape)
 
 
@@ -39,7 +39,7 @@ def music_maps(bins: Array, tabled: bool = False) -> Pair:
     random, microphones, directions = np.random.default_rng(0), 0.08 * sphere(8), GridSphere(2562).cartesian.T
     neighbours = cKDTree(directions).query(directions, 9)[1][:, 1:]
     steering = Steering(microphones, SPEED, np.arange(257) * 16000 / 512)
-    spectra = steering.vectors(directions[[700, 1500]], 0.0) @ _noise(random, 257, 2, 16) + 0.03 * _noise(
+    spectra = steering.vectors(directions[[700, 1500]], 0.0) @ complex_noise(random, 257, 2, 16) + 0.03 * complex_noise(
         random, 257, 8, 16
     )
     table, ours = steering.vectors(directions, 0.0)[bins], spectra[bins].transpose(0, 2, 1).astype(np.complex64)
@@ -66,8 +66,8 @@ def sparse_optima(seed: int = 0, snapshots: int = 1, frequency: float = 2500) ->
     steering = Steering(free_field.LINE, free_field.SPEED, np.array([frequency]))
     table = steering.vectors(grid.directions, 0.0).astype(complex)
     places = unit_vector(np.radians(free_field.separated_azimuths(seed)), 0)
-    clean = steering.vectors(places, 0.0) @ (np.array(free_field.SIGMAS)[:, None] * _noise(random, 4, snapshots))
-    noise, allowance = _noise(random, *clean.shape), 0.1 * float(np.linalg.norm(clean))
+    clean = steering.vectors(places, 0.0) @ (np.array(free_field.SIGMAS)[:, None] * complex_noise(random, 4, snapshots))
+    noise, allowance = complex_noise(random, *clean.shape), 0.1 * float(np.linalg.norm(clean))
     data = clean + allowance * noise / np.linalg.norm(noise)
 
     def by_peer() -> float:

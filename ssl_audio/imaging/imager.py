@@ -11,6 +11,7 @@ from ssl_audio.imaging.grid import Grid, count_for, local_maxima, step_for
 from ssl_audio.imaging.methods import SMOOTH, SPARSE, music
 from ssl_audio.imaging.peaks import Score, climb, clusters, refocus
 from ssl_audio.imaging.steering import Steering, aliasing_limit
+from ssl_core.errors import InputError
 from ssl_core.settings import AudioSettings
 from ssl_core.tdoa import aperture, spanned_axes
 from ssl_core.units import Array
@@ -54,6 +55,8 @@ class Imager:
         self, microphones: Array, speed: float, frequencies: Array, settings: AudioSettings, effort: Effort
     ) -> None:
         """It uses only the `bins` among `frequencies` that its grid can resolve and `effort` allows."""
+        if settings.method == "music" and settings.source_count >= len(microphones):
+            raise InputError(f"with {len(microphones)} microphones, music finds at most {len(microphones) - 1} sources")
         self._settings, width, axes = settings, aperture(microphones), len(spanned_axes(microphones))
         step = min(
             speed / frequencies[-1] / width / effort.steps_per_beam, effort.coarsest_step / (3 if axes == 1 else 1)

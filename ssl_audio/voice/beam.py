@@ -9,7 +9,7 @@ from ssl_core.units import Array
 MISMATCH = 0.01  # share of any sound that microphones' unequal gains leave uncorrelated
 REVERBERATION = 0.5  # power of a voice's echoes against its direct sound
 TARGET_ODDS = 1.0  # log odds in the target's favour: what leaks into the noise would cancel it
-LOADING = 0.002
+LOADING = 0.001
 KEPT = 0.92  # of the noise covariance at each update: it lasts two seconds
 FRAMES_PER_UPDATE = 4
 
@@ -34,6 +34,7 @@ class Beam:
     def __init__(self, acoustics: Acoustics, adaptive: bool) -> None:
         self.acoustics, self._adaptive = acoustics, adaptive
         self._noise = np.zeros(acoustics.diffuse.shape, np.complex64)
+        self._power: Array = np.zeros((len(self._noise), 1, 1), np.float32)
         self._recent: list[Array] = []
         self._weights: Array | None = None
 
@@ -59,7 +60,9 @@ class Beam:
         odds = -np.log1p(gain / REVERBERATION) - count * np.log(np.maximum(1 - fit / (gain + REVERBERATION), 1e-6))
         others = expit(-odds - TARGET_ODDS)[:, None]
         self._noise = KEPT * self._noise + (frames * others) @ frames.conj().transpose(0, 2, 1)
-        shape = self._noise / (np.einsum("fmm->f", self._noise).real[:, None, None] / count + 1e-30)
+        # Against all that is heard, or a target alone would be cancelled by the little of it that leaks into R.
+        self._power = KEPT * self._power + (np.abs(frames) ** 2).sum(axis=(1, 2), keepdims=True) / count
+        shape = self._noise / (self._power + 1e-30)
         return np.linalg.solve(
             shape + LOADING * (np.eye(count, dtype=np.float32) + 5 * self.acoustics.diffuse), steering
         )

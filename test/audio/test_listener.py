@@ -2,46 +2,16 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import LINE, RING, SPEED, TETRAHEDRON, WIDE, arrival_times, delayed, make_rig
+from helpers import LINE, RING, SPEED, TETRAHEDRON, WIDE, arrival_times, delayed
+from sounds import clear_azimuths, from_azimuth, hear, hiss, make_listener, speech
 
-from ssl_audio.listener import Listener
 from ssl_core.errors import InputError
-from ssl_core.events import AudioChunk, RobotSpeaking
-from ssl_core.frames import FrameTree
+from ssl_core.events import RobotSpeaking
 from ssl_core.health import Health
-from ssl_core.pose import unit_vector
-from ssl_core.settings import load_settings
 from ssl_core.units import SECOND, to_stamp
 from ssl_tools.simulator import signals
 
 PAIRWISE = {"audio.method": "pairwise"}
-
-
-def make_listener(microphones=RING, settings=None, health=None, **array):
-    rig = make_rig(arrays={"ears": {"microphones": microphones, **array}})
-    return Listener(rig, rig.arrays["ears"], load_settings(overrides=settings), FrameTree(), health or Health())
-
-
-def hear(listener, samples, rate=16000, start=0):
-    return listener.hear(AudioChunk("ears", start, rate, samples.astype(np.float32)))
-
-
-def speech(seconds, rate=16000, seed=0):
-    voice = signals.synthetic_speech(rate, np.random.default_rng(seed))
-    return 0.05 * signals.take_turns(voice, np.array([[0, seconds]]), int(seconds * rate), rate)
-
-
-def from_azimuth(signal, degrees, microphones=RING):
-    return delayed(signal, arrival_times(2.5 * unit_vector(np.radians(degrees), 0), microphones), 16000)
-
-
-def hiss(samples, level=1e-4):
-    return samples + np.random.default_rng(1).normal(0, level, samples.shape)
-
-
-def clear_azimuths(blocks):
-    directions = np.array([one.direction for block in blocks for one in block.sources if one.strength > 0.3])
-    return np.degrees(np.arctan2(*directions.reshape(-1, 3).T[1::-1]))
 
 
 @pytest.mark.parametrize("rate", [8000, 16000, 44100, 96000])

@@ -1,8 +1,10 @@
+import cv2
 import numpy as np
 import pytest
 from helpers import LENS, LINE, RING, SPEED, TETRAHEDRON, VGA
+from scipy.spatial.transform import Rotation
 
-from ssl_core.camera import Intrinsics
+from ssl_core.camera import OPTICAL_FROM_BODY, Intrinsics
 from ssl_core.errors import MissingTransformError, PendingTransformError
 from ssl_core.frames import FrameTree, Transform
 from ssl_core.pose import Pose
@@ -73,3 +75,25 @@ def test_a_pose_is_never_made_up(turning_head):
         turning_head.pose("head", "odom", 0)
     with pytest.raises(MissingTransformError, match="frame 'hand'"):
         turning_head.pose("hand", "odom", SECOND)
+
+
+@pytest.mark.parametrize("count", [0, 4, 5, 8, 12, 14])
+def test_the_lens_model_is_opencvs(count):
+    coefficients = (-0.2, 0.05, 0.003, -0.002, 0.01, 0.02, -0.01, 0.005, 0.002, -0.001, 0.003, 0.001, 0.02, -0.03)[
+        :count
+    ]
+    lens, point = Intrinsics(640, 480, 500, 510, 320, 240, coefficients), np.array([2.0, 0.9, -0.6])
+    pixel, jacobian = cv2.projectPoints(
+        (OPTICAL_FROM_BODY @ point)[None], np.zeros(3), np.zeros(3), lens.matrix, np.array(coefficients)
+    )
+    assert lens.project(point)[0] == pytest.approx(pixel.ravel())
+    assert lens.project(point)[1] == pytest.approx(jacobian[:, 3:6] @ OPTICAL_FROM_BODY)
+    assert lens.rays(pixel.ravel())[0] == pytest.approx(point / np.linalg.norm(point))
+
+
+@pytest.mark.parametrize("rpy_deg", [(10, -70, 200), (180, 0, 0), (0, 180, 0), (0, 0, 180), (0, 0, 0), (90, 90, 90)])
+def test_rotations_are_scipys(rpy_deg):
+    pose, theirs = Pose.from_rpy_deg([0, 0, 0], rpy_deg), Rotation.from_euler("xyz", rpy_deg, degrees=True)
+    assert pose.rotation == pytest.approx(theirs.as_matrix())
+    assert abs(theirs.as_quat() @ pose.quaternion) == pytest.approx(1)
+    assert Pose.from_quaternion([0, 0, 0], 1.05 * theirs.as_quat()).rotation == pytest.approx(theirs.as_matrix())

@@ -14,6 +14,7 @@ from ssl_fusion.iekf import iterated_update
 from ssl_fusion.range_guard import PolarChart, range_spread
 from ssl_fusion.sighting import Sighting
 from ssl_fusion.state import State
+from ssl_fusion.ukf import unscented_update
 
 TILTED = Pose.from_rpy_deg([0.2, -0.1, 0.3], [5, -8, 12])
 PERSON = np.array([2.0, 0.5, 0.6])
@@ -139,3 +140,27 @@ def test_bearings_alone_do_not_make_up_a_range(guard, honest):
             state = update.state
         spreads.append(range_spread(state, np.zeros(3)))
     assert (min(spreads) > 0.35) == honest
+
+
+@pytest.mark.parametrize("kind", ["ring", "wide", "face"])
+def test_the_unscented_update_equals_filterpys(kind):
+    kalman = pytest.importorskip("filterpy.kalman")
+    observation = OBSERVATIONS[kind](np.random.default_rng(1))
+    prior = State(np.array([2.2, 0.3, 0.7, 0.1, 0, 0, 0]), 0.01 * np.eye(7) + 0.003)
+    theirs = kalman.UnscentedKalmanFilter(
+        7, len(observation.value), 1, lambda x: observation.expect(x)[0], lambda x, _: x, kalman.JulierSigmaPoints(7, 0)
+    )
+    theirs.x, theirs.P, theirs.Q = prior.mean.copy(), prior.covariance.copy(), np.zeros((7, 7))
+    theirs.predict()
+    theirs.update(observation.value, observation.noise)
+
+    ours = unscented_update(prior, observation.value, observation.noise, observation.expect)
+    assert ours.state.mean == pytest.approx(theirs.x, abs=1e-7)
+    assert ours.state.covariance == pytest.approx(theirs.P, abs=1e-7)
+    assert ours.log_likelihood == pytest.approx(theirs.log_likelihood, abs=1e-5)
+
+
+def test_the_unscented_update_takes_a_face_though_sigma_points_lie_behind_the_camera():
+    observation, vague = sighting(PERSON, np.random.default_rng(0)), State(np.r_[PERSON + 0.1, np.zeros(4)], np.eye(7))
+    update = unscented_update(vague, observation.value, observation.noise, observation.expect)
+    assert update.state.position == pytest.approx(PERSON, abs=0.2)

@@ -1,3 +1,4 @@
+import re
 import signal
 from array import array
 
@@ -5,8 +6,8 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
-from helpers import RING, track
-from rcl_interfaces.srv import DescribeParameters, GetParameters
+from helpers import RING, ROOT, track
+from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Image
 from std_msgs.msg import Bool
@@ -56,6 +57,20 @@ def test_every_output_is_published_and_ctrl_c_ends_each_node_cleanly(graph, huma
     ]
     assert any(greens)
     assert {one.name for message in diagnostics for one in message.status} >= {f"{graph.namespace}/{n}" for n in NODES}
+
+    manual = (ROOT / "docs/interfaces.md").read_text().replace("<array>", "ears").replace("<camera>", "eye")
+    listed = set(re.findall(r"^\| `([/\w]+)` \| `(\w+/\w+)`.* \| from", manual, re.M))
+    published = {
+        (topic.removeprefix(f"{graph.namespace}/"), kinds[0].replace("/msg", ""))
+        for name in NODES
+        for topic, kinds in graph.node.get_publisher_names_and_types_by_node(name, graph.namespace)
+    }
+    assert listed == {one for one in published if one[0] not in ("/rosout", "/parameter_events")}
+    for name in NODES:
+        row = next(line for line in manual.splitlines() if line.startswith(f"| `{name}` |"))
+        declared = graph.call(ListParameters, f"{name}/list_parameters", ListParameters.Request()).result.names
+        own = {re.sub(r"\..*", ".*", one) for one in declared} - {"use_sim_time", "start_type_description_service"}
+        assert own == set(re.findall(r"`([\w.*]+)`", row)[1:])
 
     for node in nodes:
         node.send_signal(signal.SIGINT)

@@ -146,3 +146,29 @@ def test_a_camera_with_only_a_topic_is_placed_by_its_optical_frame():
 def test_a_picture_of_the_wrong_size_is_refused():
     with pytest.raises(InputError, match=r"320x240.*calibrated for 640x480"):
         look(make_watcher(), np.zeros((240, 320), np.uint8), Estimates(0))
+
+
+def test_a_face_that_keeps_being_found_rests_and_a_missed_one_does_not():
+    def searches(pixels):
+        watcher = make_watcher(NO_SCAN)
+        return sum(len(look(watcher, pixels, tracked([2, 0.4, 0.2]), n / 30).predictions) for n in range(24))
+
+    assert (searches(picture_with_face(220, 190, 42)), searches(np.zeros((480, 640), np.uint8))) == (8, 24)
+
+
+def test_the_scan_eases_off_while_everyone_is_in_sight_until_something_else_moves():
+    def tiles(stranger_step):
+        watcher, count = make_watcher(), 0
+        for n in range(15):
+            pixels = picture_with_face(220 + 4 * (n % 2), 190, 42)
+            pixels[100:300, 450 + stranger_step * n :][:, :40] = 0
+            count += len(look(watcher, pixels, tracked([2, 0.4, 0.2]), n / 15).tiles) * (n > 1)
+        return count
+
+    assert 0 < tiles(0) < 0.75 * tiles(8)
+
+
+def test_a_voice_that_echoes_have_lifted_is_sought_lower_down():
+    lifted = Estimate(1, Status.CONFIRMED, np.array([1.7, 0.34, 1.1]), np.zeros(3), 0.1 * np.eye(6), True, False, False)
+    watcher, pixels = make_watcher(NO_SCAN), picture_with_face(220, 190, 42)
+    assert any(look(watcher, pixels, Estimates(0, (lifted,)), n / 15).frame.faces for n in range(6))
