@@ -19,7 +19,7 @@ TALKING_ODDS = 1.5
 STRENGTH_ODDS = 3.0
 PAUSE = to_stamp(0.35)  # after which only a clear, well-fitting source wakes a track
 CLEAR_STRENGTH = 0.2
-WAKING_GATE = 5.0  # d²
+WAKING_GATE = 3.0  # d²
 BIRTH_LEVEL = 0.1  # of the evidence that confirms a voice: a weaker source starts no track
 SHADOW = 0.5  # log odds
 

@@ -8,7 +8,7 @@ from ssl_core.estimates import Status
 from ssl_core.settings import TrackSettings
 from ssl_core.units import to_seconds
 from ssl_fusion.state import VELOCITY, State
-from ssl_fusion.track import Track
+from ssl_fusion.track import Track, azimuth_between
 
 LEAST_HITS = 3
 PROBATION = 0.6  # s that a tentative track may go unmeasured
@@ -39,14 +39,9 @@ def has_moved(track: Track) -> bool:
 
 def _may_be_echo(track: Track, crowd: list[Track]) -> bool:
     """Whether it lies in nearly the direction of a louder voice, or one array hears it while others hear another."""
-
-    def azimuth(other: Track) -> float:
-        x, y, _ = (other.state.position - track.viewpoint).tolist()
-        return math.atan2(y, x)
-
     for other in crowd:
         loudness = other.evidence(track.stamp) / max(track.voice_evidence, 1e-9)
-        if loudness > 1 and other is not track and math.cos(azimuth(track) - azimuth(other)) > math.cos(SIDE_LOBE):
+        if loudness > 1 and other is not track and azimuth_between(track, other) < SIDE_LOBE:
             return True
         if loudness > 0.5 and len(track.voices) == 1 and other.voices.keys() - track.voices.keys():
             return True

@@ -11,7 +11,7 @@ from ssl_fusion.life import LEAST_HITS, has_moved
 from ssl_fusion.observation import Voice
 from ssl_fusion.range_guard import line_of_sight
 from ssl_fusion.state import VELOCITY
-from ssl_fusion.track import SEEN_HOLD, Track
+from ssl_fusion.track import SEEN_HOLD, Track, azimuth_between
 
 SLACK = np.diag([0.07, 0.07, 0.04]) ** 2  # m and m/s by which two tracks of one person differ, however sure each is
 SAME_PLACE = 9.0  # d² below which a young track is a duplicate
@@ -22,7 +22,7 @@ SAME_WANDERER = 6.0  # d², for someone found again
 WANDER = 0.25  # m/s
 SAME_DELAYS = 6.0  # d², for a voice and a face
 FIRST_LOOK = SECOND // 2
-HASTE = 3.0  # times that d² within the first look
+SAME_AZIMUTH = math.radians(4)
 
 
 def merge_duplicates(tracks: list[Track]) -> list[Track]:
@@ -128,9 +128,10 @@ def _voice_of(unseen: Track, face: Track, crowd: list[Track]) -> float:
     distance = delays + _moving_apart(face, unseen)  # a talker who walks past a still face is not that face
     newcomers = [one for one in crowd if 0 < one.sightings < LEAST_HITS and one.stamp - one.seen_at < SEEN_HOLD // 2]
     outdone = distance < SAME_DELAYS and any(_delays_apart(unseen, one) < delays for one in newcomers)
-    # A voice's own face may not have been found yet, so at first only a close fit ties it to what may be a poster.
-    hasty = not face.id and unseen.stamp - unseen.born < FIRST_LOOK
-    return math.inf if outdone else distance * (HASTE if hasty else 1)
+    # A voice's own face may not have been found yet, so at first it must point right at what may be a poster.
+    early = face.born < unseen.born and unseen.stamp - unseen.born < FIRST_LOOK
+    hasty = early and not face.id and azimuth_between(unseen, face) > SAME_AZIMUTH
+    return math.inf if outdone or hasty else distance
 
 
 def _delays_apart(unseen: Track, face: Track) -> float:

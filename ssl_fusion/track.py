@@ -147,3 +147,9 @@ class Track:
             seen=self.stamp - self.seen_at < SEEN_HOLD,
             range_known=bool(range_known),
         )
+
+
+def azimuth_between(track: Track, other: Track) -> float:
+    """From 0 to π, as seen from where `track` was last measured."""
+    (x, y, _), (other_x, other_y, _) = ((one.state.position - track.viewpoint).tolist() for one in (track, other))
+    return abs(math.atan2(x * other_y - y * other_x, x * other_x + y * other_y))

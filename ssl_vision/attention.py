@@ -39,6 +39,9 @@ class Attention:
             )
         return position, covariance
 
+    def was_found(self, track_id: int) -> bool:
+        return track_id in self._found
+
     def note(self, track_id: int, stamp: int, boxes: list[Box]) -> None:
         if track_id and boxes:
             self._found[track_id] = stamp, boxes[0]

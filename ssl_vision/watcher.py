@@ -23,6 +23,7 @@ from ssl_vision.window import Prediction, Window, predict_window
 from ssl_vision.yunet import YuNetDetector
 
 DITHER = 1.12
+REPEATED_SIZE = 1.4  # times its error: a box shares much of that with the one just before, and so says less
 STALE_TRACKS = 1.0  # s
 
 
@@ -97,6 +98,8 @@ class Watcher:
         boxes: list[Box] = []
         for estimate, prediction in predictions:
             found = search(self._detector, pixels, self._dither(prediction.window), is_worth_profiles(estimate))
+            if self._attention.was_found(estimate.id):
+                found = [replace(box, size_sigma=REPEATED_SIZE * box.size_sigma) for box in found]
             self._attention.note(estimate.id, picture.stamp, found)
             boxes += _new(found, boxes)
         for tile, thorough in tiles:
