@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.16)
+cmake_minimum_required(VERSION 3.18)
 project(ssl_tracking)
 
 find_package(ament_cmake REQUIRED)
@@ -18,9 +18,9 @@ foreach(package ssl_core ssl_audio ssl_vision ssl_fusion ssl_ros ssl_tools)
 endforeach()
 
 # Without these, NumPy does their work.
-find_package(Python3 COMPONENTS Interpreter Development)
-if(Python3_Development_FOUND)
-  Python3_add_library(ssl_kernels MODULE kernels/module.cpp)
+find_package(Python3 COMPONENTS Interpreter Development.Module)
+if(Python3_Development.Module_FOUND)
+  Python3_add_library(ssl_kernels MODULE WITH_SOABI kernels/module.cpp)
   file(READ kernels/flags.txt flags)
   separate_arguments(flags UNIX_COMMAND "${flags}")
   target_compile_options(ssl_kernels PRIVATE ${flags})

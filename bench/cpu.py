@@ -1,4 +1,4 @@
-"""Prints the tables of docs/cpu.md: our cost beside each peer's, on the same input and one thread. Linux only.
+"""Prints the CPU tables of docs/measurements.md: ours and each peer's, on the same input and one thread. Linux only.
 
 ./run python bench/cpu.py [--odas PATH_OF_ODASLIVE] [--only PART] [--speech DIR]
 """

@@ -26,13 +26,19 @@ inline void need(bool shapes_agree) {
   if (!shapes_agree) throw std::invalid_argument("the arrays' shapes or types do not fit");
 }
 
-// NumPy's name for each element type, and its format in a buffer.
-template <class T> constexpr std::pair<const char*, const char*> element;
-template <> inline constexpr std::pair<const char*, const char*> element<bool>{"bool", "?"};
-template <> inline constexpr std::pair<const char*, const char*> element<Index>{"intp", "l"};
-template <> inline constexpr std::pair<const char*, const char*> element<float>{"float32", "f"};
-template <> inline constexpr std::pair<const char*, const char*> element<double>{"float64", "d"};
-template <> inline constexpr std::pair<const char*, const char*> element<Complex<float>>{"complex64", "Zf"};
+// NumPy's name for each element type, and the formats that a buffer may give it.
+template <class T>
+constexpr std::pair<const char*, const char*> element;
+template <>
+inline constexpr std::pair<const char*, const char*> element<bool>{"bool", "?"};
+template <>
+inline constexpr std::pair<const char*, const char*> element<Index>{"intp", "ilq"};
+template <>
+inline constexpr std::pair<const char*, const char*> element<float>{"float32", "f"};
+template <>
+inline constexpr std::pair<const char*, const char*> element<double>{"float64", "d"};
+template <>
+inline constexpr std::pair<const char*, const char*> element<Complex<float>>{"complex64", "Zf"};
 
 // A C-contiguous array. One of const elements is converted if need be; any other is changed in place.
 template <class T, int Rank>
@@ -61,7 +67,9 @@ class Array {
   Index size(int axis = 0) const { return shape_[axis]; }
 
   template <class... Sizes>
-  bool is(Sizes... sizes) const { return shape_ == std::array<Index, Rank>{Index(sizes)...}; }
+  bool is(Sizes... sizes) const {
+    return shape_ == std::array<Index, Rank>{Index(sizes)...};
+  }
 
   // With fewer indices than axes, the first element of that row.
   template <class... Indices>
@@ -80,7 +88,8 @@ class Array {
   bool hold(PyObject* object) {
     const int flags = PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | (std::is_const_v<T> ? 0 : PyBUF_WRITABLE);
     if (PyObject_GetBuffer(object, &view_, flags) != 0) return PyErr_Clear(), false;
-    if (view_.ndim != Rank || std::strcmp(view_.format, element<Plain>.second) != 0) return PyBuffer_Release(&view_), false;
+    const bool typed = view_.itemsize == sizeof(T) && std::strstr(element<Plain>.second, view_.format);
+    if (view_.ndim != Rank || !typed) return PyBuffer_Release(&view_), false;
     std::copy_n(view_.shape, Rank, shape_.begin());
     return true;
   }
@@ -112,7 +121,9 @@ T from_python(PyObject* object) {
 inline PyObject* to_python(double number) { return PyFloat_FromDouble(number); }
 inline PyObject* to_python(bool flag) { return PyBool_FromLong(flag); }
 template <class T, int Rank>
-PyObject* to_python(const Array<T, Rank>& array) { return array.object(); }
+PyObject* to_python(const Array<T, Rank>& array) {
+  return array.object();
+}
 
 template <class... Parts>
 PyObject* to_python(const std::tuple<Parts...>& parts) {
@@ -129,7 +140,9 @@ PyObject* invoke(Result (*kernel)(Arguments...), PyObject* const* given, Index c
 }
 
 template <class Result, class... Arguments>
-constexpr auto places(Result (*)(Arguments...)) { return std::index_sequence_for<Arguments...>{}; }
+constexpr auto places(Result (*)(Arguments...)) {
+  return std::index_sequence_for<Arguments...>{};
+}
 
 template <auto Kernel>
 PyObject* call(PyObject*, PyObject* const* given, Index count) {

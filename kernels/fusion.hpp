@@ -39,10 +39,12 @@ inline auto walk(Vector mean, Matrix covariance, double seconds, Vector intensit
     transition(p, v) = fade * (1 - kept), transition(v, v) = kept;
     noise(p, p) = added * seconds * seconds / 3, noise(p, v) = noise(v, p) = added * seconds / 2, noise(v, v) = added;
   }
-  return std::tuple(as_vector(transition * dense(mean)), as_matrix(transition * (transition * dense(covariance)).t() + noise));
+  return std::tuple(as_vector(transition * dense(mean)),
+                    as_matrix(transition * (transition * dense(covariance)).t() + noise));
 }
 
-inline auto turn_and_hold(Vector before, Vector mean, Matrix covariance, Vector origin, double typical_range, double spread) {
+inline auto turn_and_hold(Vector before, Vector mean, Matrix covariance, Vector origin, double typical_range,
+                          double spread) {
   const Index size = mean.size();
   need(size >= 6 && covariance.is(size, size));
   const auto [old_range, old_axis] = line_of_sight(position(before) - position(origin));
@@ -70,7 +72,8 @@ inline auto polar_to_cartesian(Vector point, Vector origin, Vector centre) {
   return std::tuple(as_vector(cartesian), as_matrix(jacobian));
 }
 
-inline auto correct(Vector mean, Matrix covariance, Vector point, Vector value, Vector expected, Matrix jacobian, Matrix noise, double small) {
+inline auto correct(Vector mean, Matrix covariance, Vector point, Vector value, Vector expected, Matrix jacobian,
+                    Matrix noise, double small) {
   const Index size = mean.size(), measured = value.size();
   need(covariance.is(size, size) && point.is(size) && expected.is(measured));
   need(jacobian.is(measured, size) && noise.is(measured, measured));
@@ -83,7 +86,8 @@ inline auto correct(Vector mean, Matrix covariance, Vector point, Vector value, 
   const double distance = dot(innovation, precision * innovation);
   bool settled = true;
   for (Index i = 0; i < size; ++i) settled &= std::pow(next(i) - point(i), 2) <= small * small * prior(i, i);
-  return std::tuple(as_vector(next), as_matrix(0.5 * (posterior + posterior.t())), distance, -(distance + log_determinant) / 2, settled);
+  return std::tuple(as_vector(next), as_matrix(0.5 * (posterior + posterior.t())), distance,
+                    -(distance + log_determinant) / 2, settled);
 }
 
 inline auto condense(Matrix design, Matrix plane_wave, Vector delays, Vector variances, double turn_sigma) {
@@ -111,9 +115,11 @@ inline auto condense(Matrix design, Matrix plane_wave, Vector delays, Vector var
   Dense normal = weighted * dense(plane_wave);
   double trace = 0;
   for (Index j = 0; j < normal.rows; ++j) trace += normal(j, j);
-  const Dense slowness = (normal + (1e-8 * trace + 1e-30) * Dense::identity(normal.rows)).inverse() * (weighted * dense(delays));
+  const Dense slowness =
+      (normal + (1e-8 * trace + 1e-30) * Dense::identity(normal.rows)).inverse() * (weighted * dense(delays));
   const Dense turned = turn_sigma * mixing * dense(plane_wave);
-  return std::tuple(as_matrix(mixing), as_vector(mixing * dense(delays)), as_matrix(turned * turned.t()), as_vector(slowness));
+  return std::tuple(as_matrix(mixing), as_vector(mixing * dense(delays)), as_matrix(turned * turned.t()),
+                    as_vector(slowness));
 }
 
 inline auto mixed_delays(Vector state, Matrix microphones, Array<const Index, 2> pairs, Matrix mixing, double speed) {

@@ -29,7 +29,8 @@ struct Dense {
   std::vector<double> values;
 
   Dense(Index rows, Index columns) : rows(rows), columns(columns), values(rows * columns) {}
-  Dense(Index rows, Index columns, const double* first) : rows(rows), columns(columns), values(first, first + rows * columns) {}
+  Dense(Index rows, Index columns, const double* first)
+      : rows(rows), columns(columns), values(first, first + rows * columns) {}
 
   static Dense identity(Index size) {
     Dense made(size, size);

@@ -1,14 +1,17 @@
 // The Python module ssl_kernels. See ssl_core/compiled.py.
-#include "audio.hpp"
 #include "fusion.hpp"
+#include "noise.hpp"
+#include "onsets.hpp"
 #include "refinement.hpp"
+#include "voting.hpp"
 
-#define KERNEL(name) {#name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call<name>)), METH_FASTCALL, nullptr}
+#define KERNEL(name) \
+  {#name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call<name>)), METH_FASTCALL, nullptr}
 
 static PyMethodDef kernels[] = {
-    KERNEL(learn_noise), KERNEL(pick_onsets), KERNEL(vote), KERNEL(elect), KERNEL(refine),
-    KERNEL(walk), KERNEL(turn_and_hold), KERNEL(polar_to_cartesian), KERNEL(correct), KERNEL(condense), KERNEL(mixed_delays),
-    {},
+    KERNEL(learn_noise), KERNEL(pick_onsets), KERNEL(vote),          KERNEL(elect),
+    KERNEL(refine),      KERNEL(walk),        KERNEL(turn_and_hold), KERNEL(polar_to_cartesian),
+    KERNEL(correct),     KERNEL(condense),    KERNEL(mixed_delays),  {},
 };
 
 static PyModuleDef definition = {PyModuleDef_HEAD_INIT, "ssl_kernels", nullptr, -1, kernels};

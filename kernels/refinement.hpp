@@ -1,4 +1,4 @@
-// The twin of `refine` in ssl_audio/steered/refinement.py, which holds the equations and their reasons.
+// The twin of ssl_audio/steered/refinement.py, which holds the equations and their reasons.
 #pragma once
 
 #include "audio.hpp"
@@ -13,7 +13,8 @@ struct Onsets {
     for (Index k = 0; k < bins.size(); ++k) {
       need(0 <= bins(k) && bins(k) < transform.size());
       with_count(count, [&](auto count) {
-        for (Index axis = 0; axis < count; ++axis) add(count, &transform(bins(k), axis), values(k, axis), precision(k, axis), k);
+        for (Index axis = 0; axis < count; ++axis)
+          add(count, &transform(bins(k), axis), values(k, axis), precision(k, axis), k);
       });
     }
   }
@@ -38,7 +39,8 @@ inline void set_phases(std::vector<Double>& phases, double omega, const Dense& a
 
 // Adds one snapshot to the normal equations.
 template <class Count>
-void add_snapshot(Count count, const Double* inverse, const Double* filtered, const Double* phases, double omega, double weight, double width, Double* shares, Dense& normal, Dense& gradient) {
+void add_snapshot(Count count, const Double* inverse, const Double* filtered, const Double* phases, double omega,
+                  double weight, double width, Double* shares, Dense& normal, Dense& gradient) {
   double power = 0;
   Double amplitude;
   for (Index m = 0; m < count; ++m) {
@@ -53,20 +55,25 @@ void add_snapshot(Count count, const Double* inverse, const Double* filtered, co
     gradient(m) -= trust * omega * (amplitude.conj() * (phases[m].conj() * filtered[m] - shares[m] * amplitude)).imag;
     const Double phase = phases[m].conj() * curvature, share = shares[m] * (curvature / power);
     double* __restrict row = &normal(m);
-    for (Index n = 0; n < count; ++n) row[n] += (phase * inverse[m * count + n] * phases[n]).real - (share * shares[n].conj()).real;
+    for (Index n = 0; n < count; ++n)
+      row[n] += (phase * inverse[m * count + n] * phases[n]).real - (share * shares[n].conj()).real;
   }
 }
 
-inline auto refine(Matrix starts, Reals<2> weights, Reals<2> agreement, Spectra<3> transform, Array<const double, 3> diffuse, Vector omegas, Indices bins, Spectra<2> values, Reals<2> precision, Matrix prior, double width, double negligible, Index iterations) {
+inline auto refine(Matrix starts, Reals<2> weights, Reals<2> agreement, Spectra<3> transform,
+                   Array<const double, 3> diffuse, Vector omegas, Indices bins, Spectra<2> values, Reals<2> precision,
+                   Matrix prior, double width, double negligible, Index iterations) {
   const Index sources = starts.size(), snapshots = bins.size(), count = starts.size(1), all = omegas.size();
   need(weights.is(sources, snapshots) && agreement.is(sources, snapshots) && prior.is(count, count));
-  need(transform.is(all, count, count) && diffuse.is(all, count, count) && values.is(snapshots, count) && precision.is(snapshots, count));
+  need(transform.is(all, count, count) && diffuse.is(all, count, count) && values.is(snapshots, count) &&
+       precision.is(snapshots, count));
   const Onsets onsets(transform, bins, values, precision);
   const Dense doubt(count, count, &prior());
   std::vector<Double> phases(count), shares(count);
   auto all_arrivals = Array<double, 2>::zeros(sources, count);
   auto delays = Array<double, 2>::zeros(sources, count * (count - 1) / 2);
-  auto variances = Array<double, 2>::zeros(sources, delays.size(1)), peaks = Array<double, 2>::zeros(sources, delays.size(1));
+  auto variances = Array<double, 2>::zeros(sources, delays.size(1)),
+       peaks = Array<double, 2>::zeros(sources, delays.size(1));
   for (Index s = 0; s < sources; ++s) {
     const Dense start(count, 1, &starts(s));
     Dense arrivals = start, covariance = doubt;
@@ -76,7 +83,8 @@ inline auto refine(Matrix starts, Reals<2> weights, Reals<2> agreement, Spectra<
         if (weights(s, k) * agreement(s, k) <= negligible) continue;
         set_phases(phases, omegas(bins(k)), arrivals);
         with_count(count, [&](auto count) {
-          add_snapshot(count, &onsets.inverse[k * count * count], &onsets.filtered[k * count], phases.data(), omegas(bins(k)), weights(s, k), width, shares.data(), normal, gradient);
+          add_snapshot(count, &onsets.inverse[k * count * count], &onsets.filtered[k * count], phases.data(),
+                       omegas(bins(k)), weights(s, k), width, shares.data(), normal, gradient);
         });
       }
       covariance = normal.inverse(), arrivals = arrivals + covariance * gradient;

@@ -35,10 +35,10 @@ class Framer:
             raise InputError(f"audio at {sample_rate} Hz holds no frequency of {settings.frequency:g} Hz")
         self._window = np.hanning(2 * self.hop + 1)[:-1].astype(np.float32)
         self.power_scale = 1 / (self.hop * float(self._window @ self._window))  # from a bin's power to a mean square
-        self.chosen, self._mixer = slice(None), None  # the bins that a beamformer uses
+        self.chosen, self._mixer = np.arange(len(self.frequencies)), None  # the bins that a beamformer uses
         if settings.frequency:
             turns = np.exp(-2j * np.pi * settings.frequency / sample_rate * np.arange(2 * self.hop))
-            self.chosen, self._mixer = slice(-1, None), turns.astype(np.complex64)[:, None]
+            self.chosen, self._mixer = np.array([len(self.frequencies)]), turns.astype(np.complex64)[:, None]
             self.frequencies = np.append(self.frequencies, settings.frequency)
 
     def spectra(self, block: Array) -> Array:

@@ -7,7 +7,7 @@ from ssl_core.units import Array
 from ssl_fusion.state import POSITION, VELOCITY, State
 
 PRIOR_FALSE, PRIOR_NEW, PRIOR_TRACK = 0.1, 0.1, 0.8
-FALSE, NEW, TRACKED = 0, 1, slice(2, None)  # columns of `probabilities`
+NEW, TRACKED = 1, slice(2, None)  # columns of `probabilities`; the first is for being false
 FIRST_TURN_SIGMA = 0.1  # rad/s
 
 

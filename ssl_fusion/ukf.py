@@ -16,7 +16,7 @@ def unscented_update(prior: State, value: Array, noise: Array, model: Model) -> 
     S = P_yy + R        K = P_xy S⁻¹        x ← x + K (y − ỹ)        P ← P − K S Kᵀ
     """
     size = len(prior.mean)
-    root = np.linalg.cholesky(size * prior.covariance + JITTER * np.eye(size))
+    root = np.linalg.cholesky(size * prior.covariance + JITTER * (1 + prior.covariance.trace()) * np.eye(size))
     offsets = np.vstack([root.T, -root.T])
     for spread in SPREADS:
         outputs = [linearised[0] for point in prior.mean + spread * offsets if (linearised := model(point))]

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.spatial import cKDTree
 
-from ssl_audio.imaging.imager import Peak
+from ssl_audio.imaging.peaks import Peak
 from ssl_audio.imaging.survey import SoundMap
 from ssl_core.camera import Intrinsics
 from ssl_core.errors import InputError

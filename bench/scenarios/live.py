@@ -39,6 +39,10 @@ class Looped:
 class Timing(Player):
     """Notes when each piece of audio was sent, by the stamp of its last sample."""
 
+    def __init__(self, *arguments) -> None:
+        super().__init__(*arguments)
+        self.sent: list[tuple[int, int]] = []
+
     def publish(self, topic: str, data: bytes, due: int) -> None:
         if topic.endswith("audio"):
             self.sent.append((due, time.time_ns()))
@@ -73,7 +77,6 @@ def in_real_time(folder: Path, times: int) -> Load:
             1000,
         )
         player, first = Timing(graph.node, recording), None
-        player.sent = []
         for wait in player.play():
             if player.sent and first is None:
                 first = usage(graph)[0]

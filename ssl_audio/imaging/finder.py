@@ -3,7 +3,8 @@
 import numpy as np
 
 from ssl_audio.imaging.field import Field
-from ssl_audio.imaging.imager import LIVE, Imager, Peak
+from ssl_audio.imaging.imager import LIVE, Imager
+from ssl_audio.imaging.peaks import Peak, PeakFinder
 from ssl_audio.noise import NoiseModel
 from ssl_audio.spectra import Framer
 from ssl_core.measurements import Source
@@ -19,20 +20,19 @@ LEAST_BINS = 0.25  # share of the frequencies that must be clear of the noise fo
 class ImagingFinder:
     def __init__(self, microphones: Array, speed: float, framer: Framer, settings: AudioSettings) -> None:
         self._settings = settings
-        self._imager = Imager(microphones, speed, framer.frequencies[framer.chosen], settings, LIVE)
-        self._bins = np.arange(len(framer.frequencies))[framer.chosen][self._imager.bins]
+        self._imager = Imager(microphones, speed, framer, settings, LIVE)
         self._noise = NoiseModel(framer.step / framer.sample_rate)
         self._pairs = _some_pairs(len(microphones))
         self.warning = self._imager.warning
 
     def find(self, spectra: Array, turning: bool) -> list[Source]:
         """From one block (bins, frames, microphones), strongest first."""
-        spectra, settings = spectra[self._bins], self._settings
+        spectra, settings = spectra[self._imager.bins], self._settings
         field = Field.of_spectra(self._denoise(spectra) if settings.learn_noise else spectra, settings.source_count)
         if not field.power.any():
             return []
         powers = self._imager.draw(field, settings.method)
-        peaks = self._imager.peaks(field, settings.method, powers, settings.max_sources)
+        peaks = PeakFinder(self._imager, field, settings).find(settings.method, powers, settings.max_sources)
         clear = min(np.count_nonzero(field.power) / len(spectra) / LEAST_BINS, 1)
         sources = [
             self._measure(field, peak, clear * peak.strength)

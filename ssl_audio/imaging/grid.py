@@ -16,7 +16,9 @@ class Grid:
 
     def __init__(self, microphones: Array, count: int) -> None:
         self.axes = spanned_axes(microphones)
-        self.step = step_for(len(self.axes), count)  # rad
+        self.step = (
+            np.pi / (count - 1) if len(self.axes) == 1 else ((len(self.axes) - 1) * 2 * np.pi / count) ** 0.5
+        )  # rad
         if len(self.axes) == 1:
             angles = np.linspace(0, np.pi, count)[:, None]
             self.directions = np.cos(angles) * self.axes[0] + np.sin(angles) * unseen_side(self.axes)
@@ -36,11 +38,8 @@ class Grid:
         return np.linalg.svd(np.array(fixed))[2][len(fixed) :]
 
 
-def step_for(axes: int, count: int) -> float:
-    return np.pi / (count - 1) if axes == 1 else float(np.sqrt((axes - 1) * 2 * np.pi / count))
-
-
 def count_for(axes: int, step: float) -> int:
+    """The size of the grid with that step, for an array that spans so many axes."""
     return round(np.pi / step + 1 if axes == 1 else (axes - 1) * 2 * np.pi / step**2)
 
 

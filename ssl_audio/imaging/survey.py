@@ -6,7 +6,8 @@ import numpy as np
 
 from ssl_audio.imaging.field import Field
 from ssl_audio.imaging.grid import Grid
-from ssl_audio.imaging.imager import Effort, Imager, Peak
+from ssl_audio.imaging.imager import Effort, Imager
+from ssl_audio.imaging.peaks import Peak, PeakFinder
 from ssl_audio.spectra import Framer
 from ssl_core.settings import BEAMFORMERS, AudioSettings
 from ssl_core.tdoa import shape_of
@@ -33,11 +34,10 @@ class Survey:
     ) -> None:
         self._settings = settings
         self._method = settings.method if settings.method in BEAMFORMERS else "das"
-        self._imager = Imager(microphones, speed, framer.frequencies[framer.chosen], settings, effort)
-        self._bins = np.arange(len(framer.frequencies))[framer.chosen][self._imager.bins]
+        self._imager = Imager(microphones, speed, framer, settings, effort)
         # From a bin's power to the mean square of the samples, for all the bins that it stands for.
-        self._scale = len(framer.frequencies[framer.chosen]) * framer.power_scale
-        self._sum = np.zeros((len(self._bins), len(microphones), len(microphones)), complex)
+        self._scale = len(framer.chosen) * framer.power_scale
+        self._sum = np.zeros((len(self._imager.bins), len(microphones), len(microphones)), complex)
         self._snapshots = 0
         axes, compact = shape_of(microphones)
         self._may_stretch = compact and len(axes) < 3 and not settings.frequency
@@ -45,7 +45,7 @@ class Survey:
 
     def add(self, spectra: Array) -> None:
         """One block (bins, frames, microphones)."""
-        used = spectra[self._bins]
+        used = spectra[self._imager.bins]
         self._sum += used.transpose(0, 2, 1) @ used.conj()
         self._snapshots += spectra.shape[1]
 
@@ -65,7 +65,7 @@ class Survey:
         field, imager, settings, stretch = self._field(), self._imager, self._settings, 1.0
 
         def first_look() -> list[Peak]:
-            peaks = imager.peaks(field, "music", imager.draw(field, "music"), MOST_PEAKS)
+            peaks = PeakFinder(imager, field, settings).find("music", imager.draw(field, "music"), MOST_PEAKS)
             return [peak for peak in peaks if peak.strength > max(one.strength for one in peaks) / 2]
 
         if self._may_stretch:  # real delays may be longer than any direction gives
@@ -78,9 +78,9 @@ class Survey:
 
     def sources(self, drawn: SoundMap) -> list[tuple[Peak, float]]:
         """The peaks, each with its level in dB below full scale, loudest first."""
-        field = self._field()
-        peaks = self._imager.peaks(field, self._method, drawn.powers, MOST_PEAKS)
-        levels = 10 * np.log10(self._scale * self._imager.levels(field, peaks) + 1e-30)
+        finder = PeakFinder(self._imager, self._field(), self._settings)
+        peaks = finder.find(self._method, drawn.powers, MOST_PEAKS)
+        levels = 10 * np.log10(self._scale * finder.levels(peaks) + 1e-30)
         return sorted(zip(peaks, levels.tolist(), strict=True), key=lambda source: -source[1])
 
     def _field(self) -> Field:

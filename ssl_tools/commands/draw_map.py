@@ -38,6 +38,8 @@ def main(options: Namespace) -> None:
     request = Request(options.input, options.rig, "audio")
     recording = open_recording(request)
     array = recording.rig.main_array(options.array)
+    if settings.method == "music" and settings.source_count >= (count := len(array.microphones)):
+        raise InputError(f"--sources: with the {count} microphones of '{array.name}', music finds at most {count - 1}")
     try:
         survey = listen(recording, array, settings)
     except InputError as error:

@@ -25,7 +25,7 @@ def test_a_seed_repeats_and_another_differs(tmp_path):
 def test_rendering_in_pieces_equals_pyroomacoustics_in_one_go(tmp_path):
     scene = parse_scene(Section(listening_scene(frames={"head": {"position": [1, 2, 1]}}), tmp_path), 0)
     dry = np.diff(np.random.default_rng(0).normal(size=8002), 2)  # nothing for the high-pass filter to remove
-    ours = acoustics._Room(scene).hear(dry, scene.people[0].route)
+    ours = acoustics.EchoingRoom(scene).hear(dry, scene.people[0].route)
     absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size)
     room = pra.ShoeBox(scene.room_size, fs=16000, materials=pra.Material(absorption), max_order=order)
     room.set_sound_speed(scene.rig.speed_of_sound)
