@@ -14,7 +14,7 @@ import numpy as np
 from ssl_tools.results import FIGURES
 
 cv2.setNumThreads(1)
-FIRST_SEED = 20  # the defaults were chosen on lower ones
+FIRST_SEED = 20
 
 
 def parser(description: str, parts: Iterable[str]) -> argparse.ArgumentParser:

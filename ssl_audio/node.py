@@ -51,9 +51,10 @@ class AudioNode(StageNode):
         chunk = self._decoder.decode(type_name(message), message, self.get_clock().now().nanoseconds)
         self._heard_until = self._array.captured(chunk.end)
         blocks = self._listener.hear(chunk)
-        for self._block in blocks:
-            self._tdoa_out.publish(tdoa_message(self._block, self.rig.frame))
-            self.note_delay(self._block.end)
+        for block in blocks:
+            self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
+            self.note_delay(block.end)
+            self._block = block
         if self._tracks_in:
             self._publish_voice(chunk)
         if blocks and abs(blocks[-1].stamp - self._mapped_at) >= MAP_PERIOD and self._map_out.get_subscription_count():
@@ -75,10 +76,8 @@ class AudioNode(StageNode):
     def _match_listeners(self) -> None:
         wanted = self._voice_out.get_subscription_count() > 0
         if wanted and not self._tracks_in:
-            self._analysis, self._follower = (
-                Analysis(self._array, self.rig.speed_of_sound),
-                Follower(self.settings.voice),
-            )
+            self._analysis = Analysis(self._array, self.rig.speed_of_sound)
+            self._follower = Follower(self.settings.voice)
             self._speaker: Estimate | None = None
             self._tracks_in = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
         elif self._tracks_in and not wanted:
@@ -92,9 +91,8 @@ class AudioNode(StageNode):
         for frame in self._analysis.push(chunk):
             self.drain(self._tracks_in)
             if self._speaker and self._block:
-                samples = self._follower.listen(
-                    frame, self._speaker.id, self._block.pose.to_child(self._speaker.position)
-                )
+                target = self._block.pose.to_child(self._speaker.position)
+                samples = self._follower.listen(frame, self._speaker.id, target)
             else:
                 samples = self._follower.overhear(frame)
             self._voice_out.publish(voice_message(samples, RATE, header(frame.stamp, self._array.parent or "")))

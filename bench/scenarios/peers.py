@@ -39,9 +39,8 @@ def music_maps(bins: Array, tabled: bool = False) -> Pair:
     random, microphones, directions = np.random.default_rng(0), 0.08 * sphere(8), GridSphere(2562).cartesian.T
     neighbours = cKDTree(directions).query(directions, 9)[1][:, 1:]
     steering = Steering(microphones, SPEED, np.arange(257) * 16000 / 512)
-    spectra = steering.vectors(directions[[700, 1500]], 0.0) @ complex_noise(random, 257, 2, 16) + 0.03 * complex_noise(
-        random, 257, 8, 16
-    )
+    spectra = steering.vectors(directions[[700, 1500]], 0.0) @ complex_noise(random, 257, 2, 16)
+    spectra += 0.03 * complex_noise(random, 257, 8, 16)
     table, ours = steering.vectors(directions, 0.0)[bins], spectra[bins].transpose(0, 2, 1).astype(np.complex64)
     peer, theirs = MUSIC(microphones.T, 16000, 512, SPEED, num_src=2, dim=3, n_grid=2562), spectra.transpose(1, 0, 2)
     if tabled:

@@ -55,6 +55,6 @@ def _banks() -> Figure:
         above.set(title=bank, ylabel="x (m)")
         below.stackplot(times, np.transpose([state.probabilities for state in states]), labels=list(grimm.MOTIONS))
         below.set(xlabel="t (s)", ylabel="probability", ylim=(0, 1))
-    above.legend()
-    below.legend(loc="lower left")
+    for axes in figure.axes[::2]:
+        axes.legend(loc="lower left")
     return figure

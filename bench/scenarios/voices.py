@@ -51,10 +51,8 @@ def gains_db(folder: Path, rival: str, seed: int, seconds: float, speech: Path |
 def _sounds(rival: str, seed: int, seconds: float, speech: Path | None) -> tuple[Array, Array, Array]:
     random, length = np.random.default_rng(seed), round(seconds * RATE)
     values = {"duration": seconds, "room": {"size": [6, 5, 2.8], "rt60": 0.3}, "rig": RIG}
-    room, voices = (
-        EchoingRoom(parse_scene(Section(values, Path("scene")), seed)),
-        speech and signals.find_voices(speech),
-    )
+    room = EchoingRoom(parse_scene(Section(values, Path("scene")), seed))
+    voices = speech and signals.find_voices(speech)
 
     def talk(number: int) -> Array:
         words = (

@@ -38,11 +38,8 @@ class Imager:
         self, microphones: Array, speed: float, framer: Framer, settings: AudioSettings, effort: Effort
     ) -> None:
         self._microphones, self._speed = microphones, speed
-        frequencies, width, axes = (
-            framer.frequencies[framer.chosen],
-            aperture(microphones),
-            len(spanned_axes(microphones)),
-        )
+        frequencies = framer.frequencies[framer.chosen]
+        width, axes = aperture(microphones), len(spanned_axes(microphones))
         step = min(
             speed / frequencies[-1] / width / effort.steps_per_beam, effort.coarsest_step / (3 if axes == 1 else 1)
         )

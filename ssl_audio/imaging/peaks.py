@@ -50,10 +50,8 @@ class PeakFinder:
 
     def levels(self, peaks: list[Peak]) -> Array:
         """Each one's power at a microphone, as the mean over the frequencies: the level correction of Csóka 17."""
-        field, columns = (
-            self._field,
-            self._columns([(peak.direction, peak.closeness) for peak in peaks]).astype(complex),
-        )
+        field = self._field
+        columns = self._columns([(peak.direction, peak.closeness) for peak in peaks]).astype(complex)
         rows = columns.conj().transpose(0, 2, 1)
         # Where the array cannot tell two peaks apart, a plain pseudo-inverse would make both huge.
         loading = (LEVEL_MISMATCH + field.noise)[:, None, None] * np.eye(len(peaks))

@@ -59,10 +59,8 @@ class SteeredFinder:
         winners, strengths, weights = elect(*ballot, settings.max_sources, settings.min_strength, ELECTION)
         if not len(winners):
             return []
-        elected, field = (
-            (self._arrivals[winners], weights, agreement.T[winners]),
-            (whitening.transform, whitening.diffuse),
-        )
+        elected = self._arrivals[winners], weights, agreement.T[winners]
+        field = whitening.transform, whitening.diffuse
         arrivals, delays, variances, peaks = refine(
             *elected, *field, self._omega, *onsets, self._prior, self._width, NEGLIGIBLE, ITERATIONS
         )
