@@ -16,11 +16,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from harness import FIRST_SEED, print_table
 from scenarios import loads, odas, peers
-from scenarios.tracking import simulate, track
+from scenarios.tracking import simulate
 
 from ssl_core.compiled import KERNELS
-from ssl_core.settings import Settings
-from ssl_tools.scoring import read_truth, score
 from ssl_tools.simulator.scene_file import open_scene
 
 SECONDS = 20  # of the humanoid scene
@@ -94,25 +92,17 @@ def live(folder: Path, options: Namespace) -> None:
         ["node", "of one core", "memory"],
         [*rows, ("all", f"{sum(load.cpu.values()):.1%}", "")],
     )
-    waits = []
-    for seed in range(FIRST_SEED, FIRST_SEED + 5):
-        recording = humanoid(folder, seed, options.speech)
-        truth = read_truth(recording / "truth.csv")
-        matches = score(track(recording, Settings(), "audio"), truth, np.array([1.5, 2.4, 1.4])).matches
-        for person in set(truth["id"]):
-            first_word = truth["t"][(truth["id"] == person) & (truth["speaking"] > 0)][0]
-            waits.append(next(match.t for match in matches if match.person == person) - first_word)
+    recordings = [humanoid(folder, seed, options.speech) for seed in range(FIRST_SEED, FIRST_SEED + 5)]
+    waits = [wait for recording in recordings for wait in loads.waits_for_a_track(recording)]
+    cases = {
+        "from a block's last sample to the pose": load.delays,
+        "from a first word to a confirmed track, by ear alone": waits,
+    }
     rows = [
-        (
-            "from a block's last sample to the pose",
-            *(f"{1000 * one:.1f} ms" for one in np.percentile(load.delays, [50, 99, 100])),
-        ),
-        (
-            "from a first word to a confirmed track, by ear alone",
-            *(f"{one:.2f} s" for one in np.percentile(waits, [50, 99, 100])),
-        ),
+        (name, len(seconds), *(f"{1000 * one:.0f} ms" for one in np.percentile(seconds, [50, 99, 100])))
+        for name, seconds in cases.items()
     ]
-    print_table("Delays", ["", "median", "99th percentile", "longest"], rows)
+    print_table("Delays", ["", "cases", "median", "99th percentile", "longest"], rows)
 
 
 def growth(folder: Path, options: Namespace) -> None:
