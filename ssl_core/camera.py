@@ -63,7 +63,7 @@ class Intrinsics:
 
     @cached_property
     def matrix(self) -> Array:
-        return np.array([[self.fx, 0, self.cx], [0, self.fy, self.cy], [0, 0, 1]])
+        return np.array([[self.fx, 0, self.cx], [0, self.fy, self.cy], [0, 0, 1]], float)
 
     def project(self, point: Array) -> tuple[Array, Array] | None:
         """The pixel (2,) of a point and its Jacobian (2, 3), or None where the lens model does not hold."""

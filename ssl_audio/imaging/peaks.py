@@ -77,9 +77,8 @@ class PeakFinder:
         places = [rough[index] for index in np.argsort(unheard, kind="stable")[: max(np.sum(~unheard), self._given)]]
         for index in list(range(len(places))) * 2:
             others = self._columns(places[:index] + places[index + 1 :])
-            places[index] = self._refine(
-                partial(self._fit, np.linalg.qr(others)[0] if others.size else others), *places[index]
-            )
+            span = np.linalg.svd(others, full_matrices=False)[0]  # NumPy 1.21 has no QR of a stack
+            places[index] = self._refine(partial(self._fit, span), *places[index])
         return places
 
     def _fit(self, others: Array, directions: Array, closeness: Array | float) -> Array:

@@ -79,9 +79,8 @@ def test_a_pose_is_never_made_up(turning_head):
 
 @pytest.mark.parametrize("count", [0, 4, 5, 8, 12, 14])
 def test_the_lens_model_is_opencvs(count):
-    coefficients = (-0.2, 0.05, 0.003, -0.002, 0.01, 0.02, -0.01, 0.005, 0.002, -0.001, 0.003, 0.001, 0.02, -0.03)[
-        :count
-    ]
+    everything = (-0.2, 0.05, 0.003, -0.002, 0.01, 0.02, -0.01, 0.005, 0.002, -0.001, 0.003, 0.001, 0.02, -0.03)
+    coefficients = everything[:count]
     lens, point = Intrinsics(640, 480, 500, 510, 320, 240, coefficients), np.array([2.0, 0.9, -0.6])
     pixel, jacobian = cv2.projectPoints(
         (OPTICAL_FROM_BODY @ point)[None], np.zeros(3), np.zeros(3), lens.matrix, np.array(coefficients)
