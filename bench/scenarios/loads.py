@@ -44,12 +44,12 @@ def repeated(folder: Path, times: int) -> Path:
 
 
 def crowd(folder: Path, count: int, seed: int, speech: Path) -> Path:
-    """People side by side before a still humanoid. Each speaks first in turn, and all then pace to and fro."""
+    """People side by side before a still humanoid. They speak in turn, and all step from side to side."""
     scene = open_scene("humanoid")
     scene.values["frames"]["head"]["swing_deg"], scene.values["variation"] = 0, 0
     scene.values["people"] = [
         {
-            "path": [[t, 4.3 + 0.4 * (t % 4 == 2), 2.4 + 0.38 * (n - (count - 1) / 2), 1.65] for t in range(0, 21, 2)],
+            "path": [[t, 4.7, 2.4 + 0.38 * (n - count / 2 + (t % 4 == 2)), 1.65] for t in range(0, 21, 2)],
             "speaks": [[20 * n / count, 20 * (n + 1) / count]],
         }
         for n in range(count)
