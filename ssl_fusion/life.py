@@ -27,6 +27,8 @@ CLEAR_TRAVEL = 0.25  # m that prove motion by themselves
 SLIGHT_TRAVEL = 0.05  # m that prove it for a face in the foreground
 FOREGROUND = 0.35
 BACKGROUND = 0.1
+GLIMPSE = 8  # sightings
+GLIMPSE_MISSES = 20  # frames
 SCENERY_AFTER = 1.0  # s
 SCENERY_TIMEOUT = 20.0  # s
 
@@ -64,6 +66,9 @@ def _speaks(track: Track, crowd: list[Track], din: float, settings: TrackSetting
 def review(track: Track, crowd: list[Track], din: float, settings: TrackSettings) -> Track:
     """Confirms a person. A face that stays put is kept as scenery, so that no person's track takes it."""
     if _speaks(track, crowd, din, settings):
+        # A face that was glimpsed and then never found was no face, and must not keep the voice from its real one.
+        if 0 < track.sightings <= GLIMPSE and track.misses >= GLIMPSE_MISSES and not settings.confirm_at_once:
+            track = track.without_face()
         return track.but(status=Status.CONFIRMED, spoke_at=track.stamp)
     if track.status is Status.CONFIRMED:
         return track

@@ -42,7 +42,7 @@ def _unlikeness(older: Track, younger: Track, crowd: list[Track], arrays: int) -
     """Below 1 for the same person, while so many `arrays` hear something."""
     # Only a track that was just measured can have become a duplicate.
     measured = older.stamp in (older.seen_at, older.heard_at, younger.seen_at, younger.heard_at)
-    if not measured or younger.key in older.others:
+    if not measured or (older.sightings and younger.sightings and younger.key in older.others):
         return math.inf
     for one, other in ((older, younger), (younger, older)):
         if one.sightings and not other.sightings:

@@ -122,6 +122,9 @@ class Track:
             travel=distance * math.dist(sighting.ray.tolist(), expected.tolist()) - parallax,
         )
 
+    def without_face(self) -> Track:
+        return self.but(seen_at=NEVER, sighting=None, sightings=0, first_sightings={}, foreground=math.nan, travel=0.0)
+
     def estimate(self, settings: Settings) -> Estimate:
         """The filter's covariance, plus the errors that no number of measurements averages out."""
         distance, direction = line_of_sight(self.viewpoint, self.state.position)

@@ -149,6 +149,21 @@ def test_several_arrays_do_not_tie_a_voice_to_a_poster_that_one_of_them_has_in_l
     assert track.position == pytest.approx(ANNA, abs=0.15)
 
 
+def test_a_voice_that_took_a_false_face_for_its_own_lets_go_and_joins_the_real_one():
+    def walker(t):
+        return [np.array([3, 0.2 * np.sin(2 * t), 0.3])]
+
+    def faces(t):
+        return walker(t) if t > 0.8 else [walker(t)[0] * [0.3, 0.3, -0.3]] * int(t > 0.4)
+
+    history = follow(measurements(6, walker, faces))
+    assert after(history, 0.9)[0].speaker.position[0] < 1.5
+    (track,) = history[-1].tracks
+    assert track.seen
+    assert track.speaking
+    assert track.position == pytest.approx(walker(6)[0], abs=0.3)
+
+
 def test_a_silent_face_is_confirmed_once_it_moves():
     history = follow(measurements(6, faces=lambda t: [ANNA - [0, 0.3 * max(t - 3, 0), 0]]))
     assert not after(history, 3)[0].tracks
