@@ -20,7 +20,7 @@ class Field:
         """(frequencies, rank), falling, and (frequencies, microphones, rank). A count of 0 is estimated."""
         values = np.maximum(values, 0)
         self.power = values.sum(axis=1)
-        self.weights = (self.power > 0) / max(np.count_nonzero(self.power), 1)  # of each frequency, summing to 1
+        self.weights = (self.power > 0) / (np.count_nonzero(self.power) or 1)  # of each frequency, summing to 1
         self.values, self.vectors = values / np.maximum(self.power, 1e-36)[:, None], vectors
         microphones, rank = vectors.shape[1:]
         given = np.full(len(values), min(source_count, rank, microphones - 1))
