@@ -35,7 +35,8 @@ class Framer:
             raise InputError(f"audio at {sample_rate} Hz holds no frequency of {settings.frequency:g} Hz")
         self._window = np.hanning(2 * self.hop + 1)[:-1].astype(np.float32)
         self.power_scale = 1 / (self.hop * float(self._window @ self._window))  # from a bin's power to a mean square
-        self.chosen, self._mixer = np.arange(len(self.frequencies)), None  # the bins that a beamformer uses
+        self.chosen: Array = np.arange(len(self.frequencies))  # the bins that a beamformer uses
+        self._mixer: Array | None = None
         if settings.frequency:
             turns = np.exp(-2j * np.pi * settings.frequency / sample_rate * np.arange(2 * self.hop))
             self.chosen, self._mixer = np.array([len(self.frequencies)]), turns.astype(np.complex64)[:, None]

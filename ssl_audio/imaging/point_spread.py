@@ -25,7 +25,8 @@ def deconvolve(steering: Array, blurred: Array, allowance: float, neighbours: Ar
     It is the x ≥ 0 that minimises ‖P x − b‖² / 2 + λ Σ x, for the λ that leaves a residual of ε.
     """
     powers, conjugate = np.zeros(len(blurred)), steering.conj()
-    support, columns = np.empty(0, int), np.empty((0, len(blurred)))
+    support: Array = np.empty(0, int)
+    columns: Array = np.empty((0, len(blurred)))
     residual, largest, penalty = blurred, 0.0, 0.0
     for _ in range(MOST_STEPS):
         spread = (steering * residual.astype(np.float32)) @ conjugate.transpose(0, 2, 1)

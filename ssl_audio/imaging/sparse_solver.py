@@ -52,7 +52,8 @@ def solve_sparse(
         """g for every point."""
         return _norms((dual.conj().transpose(0, 2, 1).astype(steering.dtype) @ steering).transpose(0, 2, 1)) / weights
 
-    support, gamma = np.empty(0, int), np.empty(0)
+    support: Array = np.empty(0, int)
+    gamma: Array = np.empty(0)
     if np.linalg.norm(data) <= allowance:
         return SparseSolution(support, data[:, :0])
     first = multiplier = float(pull(data).max()) / 2
