@@ -24,7 +24,8 @@ def deconvolve(steering: Array, blurred: Array, allowance: float, neighbours: Ar
 
     It is the x ≥ 0 that minimises ‖P x − b‖² / 2 + λ Σ x, for the λ that leaves a residual of ε.
     """
-    powers, conjugate = np.zeros(len(blurred)), steering.conj()
+    conjugate = steering.conj()
+    powers: Array = np.zeros(len(blurred))
     support: Array = np.empty(0, int)
     columns: Array = np.empty((0, len(blurred)))
     residual, largest, penalty = blurred, 0.0, 0.0
