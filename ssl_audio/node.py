@@ -36,7 +36,7 @@ class AudioNode(StageNode):
         super().__init__("audio_node", ("audio", "voice", "tracks.people_only"))
         self._array = self.choose_sensor("array", self.rig.arrays)
         self._listener = Listener(self.rig, self._array, self.settings, self.follow_frames(self._array), self.health)
-        self._heard_until = self._mapped_at = 0
+        self._mapped_at = 0
         self._block: AudioBlock | None = None
         self._speech_out = self.create_publisher(SpeechArray, "speech", 50)
         self._tdoa_out = self.create_publisher(TdoaArray, "tdoa", 50)
@@ -56,14 +56,14 @@ class AudioNode(StageNode):
         decoder = AudioDecoder(array)
 
         def decode(message: Any) -> None:
-            take(decoder.decode(type_name(message), message, self.get_clock().now().nanoseconds))
+            for chunk in decoder.decode(type_name(message), message, self.now()):
+                take(chunk)
 
         self.listen(array.topic, AUDIO_TYPES, 200, decode, steady=steady)
         self.listen(array.info_topic, [INFO_TYPE], 1, decoder.raw.note_info, latched=True)
 
     def _on_audio(self, chunk: AudioChunk) -> None:
-        self._heard_until = self._array.captured(chunk.end)
-        blocks = self._listener.hear(chunk)
+        blocks = self._listener.hear(chunk, self.now())
         for block in blocks:
             if block.sources and self.settings.detects_speech:
                 self._speech_out.publish(speech_message(block, self.rig.frame))
@@ -77,7 +77,7 @@ class AudioNode(StageNode):
 
     def _on_robot_speaking(self, message: Bool) -> None:
         # A Bool has no stamp, and the audio's own clock is the one that it is compared with.
-        self._listener.note_robot(RobotSpeaking(self._heard_until, message.data))
+        self._listener.note_robot(RobotSpeaking(self._listener.heard_until, message.data))
         self._flag_is_up = message.data
 
     def _clear_orphaned_flag(self) -> None:

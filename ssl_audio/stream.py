@@ -34,7 +34,7 @@ class Stream:
                 f"the audio has {chunk.samples.shape[1]} channel(s), but array '{self._array.name}' needs channels "
                 f"{list(self._array.channels)}, counted from 0; record all the raw channels, or correct the rig"
             )
-        stamp, count = self._array.captured(chunk.stamp), len(chunk.samples)
+        stamp, count = chunk.stamp, len(chunk.samples)
         if chunk.sample_rate != self._sample_rate:
             self._length, self._step = self._start(checked_rate(chunk.sample_rate))
             self._sample_rate = chunk.sample_rate

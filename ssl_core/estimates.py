@@ -26,6 +26,7 @@ class Estimate:
     speaking: bool
     seen: bool
     range_known: bool
+    has_moved: bool = False  # its face has, so it is no picture. The message does not carry this.
 
     def extrapolate(self, seconds: float) -> tuple[Array, Array]:
         """Position and its covariance a moment later or earlier, at constant velocity."""

@@ -18,6 +18,9 @@ class AudioChunk:
     def end(self) -> int:
         return self.stamp + to_stamp(len(self.samples) / self.sample_rate)
 
+    def at(self, stamp: int) -> "AudioChunk":
+        return self if stamp == self.stamp else AudioChunk(self.sensor, stamp, self.sample_rate, self.samples)
+
 
 @dataclass(frozen=True, eq=False)
 class Playback:

@@ -11,6 +11,7 @@ class Health:
         self.counts: Counter[str] = Counter()
         self.faults: dict[str, str] = {}  # the latest message of each kind
         self.levels: dict[str, float] = {}  # running means
+        self.corrections: dict[tuple[str, str], float] = {}  # in use, by sensor and quantity
         self._on_fault = on_fault
 
     def count(self, kind: str, amount: int = 1) -> None:

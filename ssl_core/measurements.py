@@ -33,6 +33,8 @@ class AudioBlock:
     microphones: Array  # (microphones, 3) in the array's axes
     speed_of_sound: float
     sources: tuple[Source, ...]  # strongest first
+    yaw_sigma: float = 0.0  # rad by which fusion doubts the pose
+    setting: int = 0  # changes when fusion has set the array's yaw or latency anew
 
     @property
     def end(self) -> int:
@@ -63,6 +65,7 @@ class CameraFrame:
     pose: Pose  # of the camera's body axes, in the rig's frame
     intrinsics: Intrinsics
     faces: tuple[Face, ...]
+    correction: int = 0  # by which the stamp was set back, beyond the rig's latency
 
     @property
     def end(self) -> int:

@@ -30,9 +30,9 @@ class Pose:
     @classmethod
     def from_quaternion(cls, position: Sequence[float], xyzw: Sequence[float]) -> Pose:
         x, y, z, w = xyzw
-        if not (math.isfinite(sum(position)) and 0.5 < (length := math.hypot(x, y, z, w)) < 2):
+        if not is_pose(position, xyzw):
             raise InputError(f"position {np.asarray(position)} with quaternion {np.asarray(xyzw)} is not a pose")
-        s = 2 / length**2
+        s = 2 / (x * x + y * y + z * z + w * w)
         rotation = [
             [1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)],
             [s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)],
@@ -54,6 +54,13 @@ class Pose:
         length = math.hypot(*row)
         return [value / length for value in row]
 
+    @property
+    def rpy_deg(self) -> list[float]:
+        (xx, xy, _), (yx, yy, _), (zx, zy, zz) = self.rotation.tolist()
+        level = math.hypot(xx, yx)
+        roll, yaw = (math.atan2(zy, zz), math.atan2(yx, xx)) if level > 1e-6 else (0, math.atan2(-xy, yy))
+        return [math.degrees(angle) + 0.0 for angle in (roll, math.atan2(-zx, level), yaw)]
+
     def __matmul__(self, child: Pose) -> Pose:
         return Pose(self.to_parent(child.position), self.rotation @ child.rotation)
 
@@ -69,11 +76,20 @@ class Pose:
         return (points - self.position) @ self.rotation
 
 
+def is_pose(position: Sequence[float], xyzw: Sequence[float]) -> bool:
+    return math.isfinite(sum(position)) and 0.5 < math.hypot(*xyzw) < 2
+
+
 def unit_vector(azimuth: ArrayLike, elevation: ArrayLike) -> Array:
     """Directions of shape (..., 3). Azimuth is counter-clockwise from x; elevation is up from the xy plane."""
     azimuth, elevation = np.broadcast_arrays(azimuth, elevation)
     level = np.cos(elevation)
     return np.stack([level * np.cos(azimuth), level * np.sin(azimuth), np.sin(elevation)], axis=-1)
+
+
+def yaw_matrix(angle: float) -> Array:
+    c, s = math.cos(angle), math.sin(angle)
+    return np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])
 
 
 def sphere(count: int) -> Array:

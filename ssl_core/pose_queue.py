@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 
 
 class PoseQueue(Generic[Item]):
-    def __init__(self, locate: Callable[[int, Item], Pose], health: Health) -> None:
+    def __init__(self, locate: Callable[[int], Pose], health: Health) -> None:
         self._locate = locate
         self._health = health
         self._waiting: deque[tuple[int, Item]] = deque(maxlen=LONGEST)
@@ -36,7 +36,7 @@ class PoseQueue(Generic[Item]):
         while self._waiting:
             stamp, item = self._waiting[0]
             try:
-                ready.append((item, self._locate(stamp, item)))
+                ready.append((item, self._locate(stamp)))
             except MissingTransformError as error:
                 may_wait = abs(self._waiting[-1][0] - stamp) < PATIENCE and len(self._waiting) < LONGEST
                 if isinstance(error, PendingTransformError) and may_wait:

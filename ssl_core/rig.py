@@ -6,9 +6,8 @@ import numpy as np
 
 from ssl_core.camera import OPTICAL_FROM_BODY, Intrinsics
 from ssl_core.errors import InputError
-from ssl_core.frames import FrameTree
 from ssl_core.pose import Pose
-from ssl_core.units import Array, to_stamp
+from ssl_core.units import Array
 from ssl_core.yaml_file import suggest
 
 BODY_IN_OPTICAL = Pose(rotation=OPTICAL_FROM_BODY)
@@ -20,8 +19,10 @@ class Room:
 
     low: Array
     high: Array
+    pose: Pose | None = None  # of the rig's frame, if points are given in another
 
     def contains(self, points: Array) -> Array:
+        points = self.pose.to_child(points) if self.pose else points
         return np.all((self.low <= points) & (points <= self.high), axis=-1)
 
 
@@ -41,10 +42,6 @@ class Sensor:
     mount: Pose  # in `parent`
     start: float = 0.0  # s, when its file begins in a recording folder
     latency: float = 0.0  # s by which its stamps are later than the capture
-
-    def captured(self, stamp: int) -> int:
-        """When what the driver stamped so really happened."""
-        return stamp - to_stamp(self.latency)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -119,9 +116,3 @@ class Rig:
         if name and name not in self.arrays:
             raise InputError(f"the rig has no array '{name}'; {suggest(name, self.arrays)}")
         return self.arrays[name] if name else max(self.arrays.values(), key=lambda array: len(array.microphones))
-
-    def locate(self, sensor: Sensor, frames: FrameTree, stamp: int, image_frame: str = "") -> Pose:
-        """A sensor's pose in the rig's frame at `stamp`."""
-        if sensor.parent == self.frame:
-            return sensor.mount
-        return frames.pose(sensor.parent or image_frame, self.frame, stamp) @ sensor.mount

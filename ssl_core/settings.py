@@ -130,6 +130,9 @@ class FusionSettings:
     )
     use_face_size: bool = setting(True, "Take range from the size of a face.")
     guard_range: bool = setting(True, "Keep bearings alone from shrinking the range's variance.")
+    self_calibrate: bool = setting(
+        True, "Estimate each array's yaw and each sensor's time offset while running, and correct for them."
+    )
     consistency_window: int = setting(20, "Measurements that the consistency test remembers.", low=1, high=1000)
     late_window: float = setting(0.5, "Seconds by which a measurement may be late and still count in full.", high=5)
 

@@ -17,9 +17,9 @@ from ssl_core.errors import InputError
 from ssl_core.estimates import Estimates
 from ssl_core.measurements import Measurement
 from ssl_core.units import SECOND
+from ssl_fusion.fuser import Fuser
 from ssl_fusion.pacing import Pacing
 from ssl_fusion.pairing import Pairing
-from ssl_fusion.tracker import Tracker
 from ssl_ros import messages
 from ssl_ros.markers import Markers
 from ssl_ros.parameters import declare
@@ -34,7 +34,7 @@ class FusionNode(StageNode):
     def __init__(self) -> None:
         super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people"))
         self._speaker_frame = str(declare(self, "speaker_frame", "speaker", "Name of the speaker's tf frame."))
-        self._tracker = Tracker(self.rig, self.settings, self.health)
+        self._fuser = Fuser(self.rig, self.settings, self.health)
         self._latest: dict[str, Measurement] = {}
         self._pacing = Pacing()
         self._drawn = 0
@@ -62,28 +62,27 @@ class FusionNode(StageNode):
         self.create_subscription(kind, topic, self.guarded(topic, receive), 50)
 
     def _add(self, measurement: Measurement) -> None:
-        if not self._tracker.add(measurement):
-            return
-        self._latest[measurement.sensor] = measurement
-        self.note_delay(measurement.end)
-        newest, now = self._tracker.newest, self.get_clock().now().nanoseconds
-        self._due = self._pacing.after_measurement(newest, measurement.end == newest, now, time.monotonic_ns())
+        self._latest[measurement.sensor], now = measurement, self.now()
+        for used in self._fuser.add(measurement, now):
+            self.note_delay(used.end)
+            newest = self._fuser.tracker.newest
+            self._due = self._pacing.after_measurement(newest, used.end == newest, now, time.monotonic_ns())
 
     def work(self) -> None:
         if self._due is not None:
             self._publish(self._due)
-        stamp, patience = self._pacing.coasting(self.get_clock().now().nanoseconds)
+        stamp, patience = self._pacing.coasting(self.now())
         if stamp is not None:
             self._publish(stamp)
         self._due, self.alarm = None, time.monotonic() + patience / SECOND
 
     def _reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._tracker.reset()
+        self._fuser.tracker.reset()
         response.success = True
         return response
 
     def _publish(self, stamp: int) -> None:
-        estimates = self._tracker.estimates(stamp)
+        estimates = self._fuser.estimates(stamp)
         self._pacing.published = estimates.stamp
         header = messages.header(estimates.stamp, self.rig.frame)
         if speaker := estimates.speaker:

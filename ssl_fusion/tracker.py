@@ -1,11 +1,13 @@
-"""The fusion stage: measurements in any order in, tracks out."""
+"""Measurements in any order in, tracks out."""
 
 from bisect import bisect_right
 from collections import defaultdict
+from dataclasses import replace
 
 from ssl_core.estimates import Estimates
 from ssl_core.health import Health
 from ssl_core.measurements import Measurement
+from ssl_core.pose import Pose
 from ssl_core.rig import Rig
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, to_seconds, to_stamp
@@ -26,15 +28,20 @@ class Tracker:
     """
 
     def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
-        self._stepper: Stepper = (
-            SphereStepper(settings) if settings.fusion.method == "m3k" else KalmanStepper(settings, rig.room)
-        )
+        self._settings, self._room = settings, rig.room
+        self._stepper: Stepper
+        self.place_room(None)
         self._consistency: dict[str, Consistency] = defaultdict(lambda: Consistency(settings.fusion.consistency_window))
         self._window = to_stamp(settings.fusion.late_window)
         self._limit = settings.tracks.limit
         self._health = health
         self._snapshots = [self._stepper.empty(None)]  # before each measurement, and after the last
         self.reset()
+
+    def place_room(self, rig_frame: Pose | None) -> None:
+        """For measurements that are in another frame than the rig's."""
+        settings, room = self._settings, self._room and replace(self._room, pose=rig_frame)
+        self._stepper = SphereStepper(settings) if settings.fusion.method == "m3k" else KalmanStepper(settings, room)
 
     def reset(self) -> None:
         """Forgets everyone. Ids are not used again."""

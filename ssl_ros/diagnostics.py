@@ -6,17 +6,20 @@ from collections import Counter
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
+from ssl_core.corrections import rig_line
 from ssl_core.health import Health
+from ssl_core.rig import Rig
 
 LOG_EVERY = 10.0  # s, for each kind of fault
 FAULT_PREFIX = "last fault: "
+CORRECTION_PREFIX = "correction of "
 FAULT_SHOWN = 3.0  # s
 
 
 class Diagnostics:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, rig: Rig) -> None:
         self.health = Health(self._log)
-        self._node = node
+        self._node, self._rig = node, rig
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._logged_at: dict[str, float] = {}
         self._failed_at: dict[str, float] = {}
@@ -32,6 +35,10 @@ class Diagnostics:
             values[f"{kind} per second"] = f"{(count - self._reported[kind]) / (now - self._reported_at):.1f}"
         values |= {kind: f"{level:.3f}" for kind, level in self.health.levels.items()}
         values |= {FAULT_PREFIX + kind: message for kind, message in self.health.faults.items()}
+        for (name, quantity), value in self.health.corrections.items():
+            values[f"{CORRECTION_PREFIX}{name}: {quantity}"] = f"{value:.3f}"
+            if value:
+                values[f"rig line for {name}: {quantity}"] = rig_line(self._rig, name, quantity, value)
         status = DiagnosticStatus(
             level=DiagnosticStatus.WARN if faults else DiagnosticStatus.OK,
             name=self._node.get_fully_qualified_name(),

@@ -37,6 +37,9 @@ class LoopingNode(Node):
         self._services_executor.add_node(self)
         self.every(SERVICE_PERIOD, self._answer_requests)
 
+    def now(self) -> int:
+        return self.get_clock().now().nanoseconds
+
     def work(self) -> None:
         """Called whenever all messages that were waiting have gone to their callbacks."""
 
@@ -44,15 +47,17 @@ class LoopingNode(Node):
         """On the wall clock, so also while simulated time stands still. Chores keep in step, and share a wake-up."""
         self._chores.append(_Chore(seconds, work, _next_multiple(seconds)))
 
-    def on_demand(self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int) -> Any:
+    def on_demand(
+        self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int, raw: bool = False
+    ) -> Any:
         """A subscription that wakes nobody. Its callback runs when it is given to `drain`."""
         self._on_demand = [one for one in self._on_demand if one in self.subscriptions]
-        self._on_demand.append(self.create_subscription(kind, topic, callback, qos))
+        self._on_demand.append(self.create_subscription(kind, topic, callback, qos, raw=raw))
         return self._on_demand[-1]
 
     def drain(self, subscription: Any) -> None:
         until = time.monotonic() + LONGEST_DRAIN
-        while taken := subscription.handle.take_message(subscription.msg_type, False):
+        while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
             subscription.callback(taken[0])
             if time.monotonic() > until:
                 return

@@ -109,6 +109,7 @@ def read_speech(message: msg.SpeechArray) -> Annex:
 def faces_message(seen: CameraFrame, frame: str) -> msg.FaceArray:
     lens = seen.intrinsics
     info = CameraInfo(
+        header=header(seen.stamp + seen.correction, ""),
         width=lens.width,
         height=lens.height,
         distortion_model=lens.distortion_model,
@@ -137,7 +138,8 @@ def read_faces(message: msg.FaceArray) -> CameraFrame:
         positive = all(0 < value < np.inf for value in (face.size, face.position_variance, face.size_variance))
         if not (positive and lens.contains(np.array([face.u, face.v]))):
             raise InputError("a face needs a centre inside the picture, and a positive size and variances")
-    return CameraFrame(message.camera, nanoseconds(message.header.stamp), _read_pose(message.pose), lens, faces)
+    stamp, uncorrected = (nanoseconds(one.header.stamp) for one in (message, message.camera_info))
+    return CameraFrame(message.camera, stamp, _read_pose(message.pose), lens, faces, (uncorrected or stamp) - stamp)
 
 
 def depths_message(seen: CameraFrame, frame: str) -> msg.FaceDepthArray:

@@ -28,7 +28,7 @@ class StageNode(LoopingNode):
             raise InputError("no rig file: give one with --ros-args -p rig:=FILE")
         self.rig = load_rig(str(rig_file))
         self.settings = declare_settings(self, sections)
-        self._diagnostics = Diagnostics(self)
+        self._diagnostics = Diagnostics(self, self.rig)
         self.health = self._diagnostics.health
         self._inputs: list[MatchedSubscription] = []
         self._arrived_at: dict[str, float] = {}
@@ -87,11 +87,11 @@ class StageNode(LoopingNode):
         return self._inputs[-1]
 
     def note_delay(self, captured: int) -> None:
-        self.health.level("delay in s", to_seconds(self.get_clock().now().nanoseconds - captured))
+        self.health.level("delay in s", to_seconds(self.now() - captured))
 
     def follow_frames(self, sensor: Sensor) -> FrameTree:
         """Subscribes to tf, unless the sensor is fixed in the rig's frame."""
-        return FrameTree() if sensor.parent == self.rig.frame else LiveFrames(self)
+        return FrameTree() if sensor.parent == self.rig.frame else LiveFrames(self, self.health)
 
     def _match_inputs(self) -> None:
         for one in self._inputs:

@@ -82,6 +82,11 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("input", type=Path, metavar="INPUT", help="a short recording of someone who walks and talks")
     check.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
 
+    calibrate = command("calibrate", "calibrate", "Correct a rig from a recording of someone who walks and talks.")
+    calibrate.add_argument("input", type=Path, metavar="INPUT", help="20 to 30 s, best with the head turning")
+    calibrate.add_argument("--out", type=Path, required=True, metavar="RIG.yaml", help="the corrected rig")
+    calibrate.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
+
     evaluate = command("eval", "evaluate", "Score tracks against truth.")
     evaluate.add_argument("tracks", type=Path, metavar="TRACKS.csv")
     evaluate.add_argument("truth", type=Path, metavar="TRUTH.csv")

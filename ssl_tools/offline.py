@@ -11,7 +11,7 @@ from ssl_core.health import FUSION, Health
 from ssl_core.measurements import Measurement
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, to_stamp
-from ssl_fusion.tracker import Tracker
+from ssl_fusion.fuser import Fuser
 from ssl_tools.inputs.recording import Recording
 from ssl_vision.watcher import Watcher
 
@@ -26,12 +26,12 @@ class OfflineRun:
         rig = recording.rig
         self.health = {name: Health() for name in (*rig.arrays, *rig.cameras, FUSION)}
         self._recording, self._spy = recording, spy
-        self._frames = FrameTree()
-        self._tracker = Tracker(rig, settings, self.health[FUSION])
+        self._frames = FrameTree(recording.health)
+        self._fuser = Fuser(rig, settings, self.health[FUSION])
         self._listeners = {
             name: Listener(rig, one, settings, self._frames, self.health[name]) for name, one in rig.arrays.items()
         }
-        self._watchers = {
+        self.watchers = {
             name: Watcher(rig, one, settings, self._frames, self.health[name]) for name, one in rig.cameras.items()
         }
 
@@ -40,18 +40,18 @@ class OfflineRun:
         due = self._recording.start
         for arrival, event in self._recording.events():
             while due < arrival:
-                yield self._tracker.estimates(due, candidates=False)
+                yield self._fuser.estimates(due, candidates=False)
                 due += PERIOD
-            self._handle(event)
+            self._handle(event, arrival)
         while due <= self._recording.start + to_stamp(self._recording.duration):
-            yield self._tracker.estimates(due, candidates=False)
+            yield self._fuser.estimates(due, candidates=False)
             due += PERIOD
 
-    def _add(self, measurement: Measurement) -> None:
+    def _add(self, measurement: Measurement, arrival: int) -> None:
         self._spy(measurement)
-        self._tracker.add(measurement)
+        self._fuser.add(measurement, arrival)
 
-    def _handle(self, event: Event) -> None:
+    def _handle(self, event: Event, arrival: int) -> None:
         if isinstance(event, Transform):
             self._frames.add(event)
             return
@@ -63,14 +63,14 @@ class OfflineRun:
             if isinstance(event, Playback):
                 self._listeners[event.sensor].note_playback(event.chunk)
             elif isinstance(event, AudioChunk):
-                for block in self._listeners[event.sensor].hear(event):
-                    self._add(block)
+                for block in self._listeners[event.sensor].hear(event, arrival):
+                    self._add(block, arrival)
             elif isinstance(event, Calibration):
-                self._watchers[event.sensor].calibrate(event.intrinsics)
+                self.watchers[event.sensor].calibrate(event.intrinsics)
             else:
-                watcher = self._watchers[event.sensor]
-                watcher.offer(event)
-                if not isinstance(event, Depth) and (look := watcher.look(self._tracker.estimates(event.stamp))):
-                    self._add(look.frame)
+                watcher = self.watchers[event.sensor]
+                watcher.offer(event, arrival)
+                if not isinstance(event, Depth) and (look := watcher.look(self._fuser.estimates(arrival))):
+                    self._add(look.frame, arrival)
         except InputError as error:
             raise InputError(f"{self._recording.origin(event.sensor)}: {error}") from error

@@ -66,7 +66,7 @@ def stack(table: Table, *columns: str) -> Array:
     return np.column_stack([table[column] for column in columns])
 
 
-def read_table(path: Path, columns: Sequence[str]) -> Table:
+def read_table(path: Path, columns: Sequence[str], may_be_nan: Sequence[str] = ()) -> Table:
     """The named columns, sorted by t. Their order in the file is free, and others are ignored."""
     lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;")]
     lines = [(n, line) for n, line in lines if not line.lower().startswith(("#", "sep="))]
@@ -89,7 +89,8 @@ def read_table(path: Path, columns: Sequence[str]) -> Table:
         for column in columns:
             text = "".join(row[header.index(column) :][:1]).strip()
             try:
-                cells[column].append(_parse(column, text, decimal_comma=delimiter != ","))
+                missing = column in may_be_nan and text.lower() == "nan"
+                cells[column].append(math.nan if missing else _parse(column, text, decimal_comma=delimiter != ","))
             except ValueError as error:
                 raise InputError(f"{path}: line {number}: '{text}' is not a valid {column}") from error
     order = np.argsort(np.array(cells["t"]), kind="stable")

@@ -9,6 +9,7 @@ LOWERING = (0.9, 0.0, 0.6)  # shares of the way down to the camera's height, in 
 ROUND = SECOND // 16  # no track is sought more often
 LONGEST_WAIT = 6  # rounds, for someone whose face keeps being missed
 MISSES_PER_ROUND = 2  # by which that wait grows
+WIDE_LOOKS, WIDE_PERIOD = 3, SECOND // 3  # about each new voice
 
 
 class Attention:
@@ -16,6 +17,8 @@ class Attention:
         self._rest = SECOND / settings.window_rate
         self._rounds, self._round_at, self._checked_at = 0, -SECOND, -SECOND
         self._misses: dict[int, int] = {}  # in a row, by track id
+        self._wide_looks: dict[int, int] = {}  # by track id
+        self._wide_at = -SECOND
         self.checks = False  # whether followed faces go to the detector in this frame
 
     def choose(self, estimates: Estimates, stamp: int) -> list[Estimate]:
@@ -33,6 +36,15 @@ class Attention:
             if one.seen or one.range_known or one.status is not Status.TENTATIVE
         ]
         return [one for one in everyone if self._rounds % self._every(one) == 0]
+
+    def new_voices(self, estimates: Estimates, stamp: int) -> list[Estimate]:
+        """Those that are due for a wide look."""
+        self._wide_looks = {one.id: self._wide_looks.get(one.id, 0) for one in estimates.tracks}
+        due = not 0 <= stamp - self._wide_at < WIDE_PERIOD
+        return [one for one in estimates.tracks if due and one.speaking and self._wide_looks[one.id] < WIDE_LOOKS]
+
+    def note_wide_look(self, track_id: int, stamp: int) -> None:
+        self._wide_looks[track_id], self._wide_at = self._wide_looks[track_id] + 1, stamp
 
     def aim(self, estimate: Estimate, age: float, camera: Pose) -> tuple[Array, Array]:
         """Where to look, with its covariance. Echoes lift a voice, so one without a face is also sought lower down."""

@@ -29,7 +29,7 @@ RETRY = 0.02  # s
 
 class VisionNode(StageNode):
     def __init__(self) -> None:
-        super().__init__("vision_node", ("vision", "people"))
+        super().__init__("vision_node", ("vision", "people", "fusion.self_calibrate"))
         self._camera = camera = self.choose_sensor("camera", self.rig.cameras)
         self._watcher = Watcher(self.rig, camera, self.settings, self.follow_frames(camera), self.health)
         self._estimates = Estimates(0)
@@ -42,7 +42,7 @@ class VisionNode(StageNode):
             (decode_detections, [DETECTIONS_TYPE]) if camera.detections_topic else (decode_image, IMAGE_TYPES)
         )
         self._offer = self.guarded(
-            camera.input_topic, lambda message: self._watcher.offer(decode(camera.name, message))
+            camera.input_topic, lambda message: self._watcher.offer(decode(camera.name, message), self.now())
         )
         self._look = self.guarded("/tf", lambda _: self._search())
         self.listen(camera.input_topic, kinds, QUEUE, self._on_image, steady=True)

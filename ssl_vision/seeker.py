@@ -16,10 +16,11 @@ from ssl_vision.exposure import Shot
 from ssl_vision.follower import Follower
 from ssl_vision.motion import MotionMap
 from ssl_vision.scan import Scan
-from ssl_vision.window import Prediction, Window, predict_window
+from ssl_vision.window import Prediction, Window, predict_window, wide_window
 
 DITHER = 1.12
-STALE_TRACKS = 1.0  # s
+STALE_TRACKS = 1.0  # s without new ones
+OTHER_CLOCK = 0.5  # s between the stamps of a picture and of fresh tracks
 LEFT_BEHIND = 0.1  # foreground ratio below which what is followed may be the wall, and is not bridged
 ASTRAY = 2.0  # face sizes from its track's place, beyond which a followed face is someone else's
 
@@ -37,12 +38,14 @@ class Seeker:
         self._motion, self._scan = MotionMap(lens), Scan(lens, detector.smallest, settings)
         self._followers: dict[int, Follower] = {}  # by track id
         self._previous_stamp: int | None = None
-        self._searches = 0
+        self._searches, self._tracks_stamp, self._tracks_age = 0, 0, 0.0
 
     def find(self, shot: Shot, estimates: Estimates) -> Finds:
         seconds = abs(to_seconds(shot.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
         self._previous_stamp, age = shot.stamp, to_seconds(shot.stamp - estimates.stamp)
-        if abs(age) > STALE_TRACKS:
+        self._tracks_age = self._tracks_age + seconds if estimates.stamp == self._tracks_stamp else 0.0
+        self._tracks_stamp, age = estimates.stamp, age if abs(age) < OTHER_CLOCK else 0.0
+        if self._tracks_age > STALE_TRACKS:
             estimates = Estimates(shot.stamp)
         self._background.observe(shot)
         sought, finds = self._attention.choose(estimates, shot.stamp), Finds([], [], [])
@@ -56,6 +59,11 @@ class Seeker:
         for estimate in sought:
             if estimate.id not in self._followers:
                 self._search(shot, estimate, predictions.get(estimate) or self._predict(shot, estimate, age), finds)
+        for voice in self._attention.new_voices(estimates, shot.stamp) if self._settings.fusion.self_calibrate else ():
+            if window := wide_window(voice.position, shot.pose, self._lens, self._settings):
+                self._attention.note_wide_look(voice.id, shot.stamp)
+                finds.tiles.append(window)
+                self._keep(shot, search(self._detector, shot, self._dither(window), False), finds)
 
         moved = self._motion.update(shot, [one for one in predictions.values() if one])
         calm = bool(estimates.tracks) and all(one.seen or not self._in_view(one, shot.pose) for one in estimates.tracks)

@@ -12,7 +12,6 @@ from ssl_core.events import Depth, Detections, Picture
 from ssl_core.frames import FrameTree
 from ssl_core.health import Health
 from ssl_core.measurements import CameraFrame, Face
-from ssl_core.pose import Pose
 from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import Camera, Rig
 from ssl_core.settings import Settings
@@ -22,6 +21,7 @@ from ssl_vision.exposure import Exposure, Shot
 from ssl_vision.freeze import Freeze
 from ssl_vision.haar import HaarDetector
 from ssl_vision.seeker import Finds, Seeker
+from ssl_vision.timing import Timing
 from ssl_vision.window import Prediction, Window
 from ssl_vision.yunet import YuNetDetector
 
@@ -38,14 +38,14 @@ class Look:
 
 class Watcher:
     def __init__(self, rig: Rig, camera: Camera, settings: Settings, frames: FrameTree, health: Health) -> None:
-        self._rig, self._camera, self._frames = rig, camera, frames
-        self._settings, self._health = settings, health
+        self._camera, self._settings, self._health = camera, settings, health
+        self._timing = Timing(rig, camera, frames, health, settings.fusion.self_calibrate)
         kind = HaarDetector if settings.vision.detector == "haar" else YuNetDetector
         self._detector: Detector | None = None if camera.detections_topic else kind(settings.vision)
-        self._waiting: PoseQueue[Picture | Detections] = PoseQueue(lambda stamp, _: self._locate(stamp), health)
+        self._waiting: PoseQueue[Picture | Detections] = PoseQueue(self._timing.pose, health)
         self._freeze = Freeze(health)
-        self._depth = DepthMeter(settings.people.face_width, self._locate, health)
-        self._lens, self._frame_id = camera.intrinsics, ""
+        self._depth = DepthMeter(settings.people.face_width, self._timing.pose, health)
+        self._lens = camera.intrinsics
         self._seeker: Seeker | None = None
 
     def calibrate(self, lens: Intrinsics) -> None:
@@ -53,11 +53,10 @@ class Watcher:
         if not self._camera.intrinsics and lens != self._lens:
             self._lens, self._seeker = lens, None
 
-    def offer(self, event: Picture | Detections | Depth) -> None:
+    def offer(self, event: Picture | Detections | Depth, arrival: int | None = None) -> None:
         """Queues it for `look`. Raises InputError for a picture that does not fit the intrinsics."""
-        event = replace(event, stamp=self._camera.captured(event.stamp))
         if isinstance(event, Depth):
-            self._depth.offer(event)
+            self._depth.offer(replace(event, stamp=self._timing.captured(event.stamp)))
             return
         if self._lens is None:
             self._health.fault("no camera_info", f"no intrinsics in the rig, and none on '{self._camera.info_topic}'")
@@ -67,7 +66,9 @@ class Watcher:
                 f"the picture is {event.pixels.shape[1]}x{event.pixels.shape[0]}, but camera '{self._camera.name}' is "
                 f"calibrated for {self._lens.width}x{self._lens.height}"
             )
-        self._frame_id = event.frame_id
+        if self._timing.note(event, self._lens, arrival):
+            self._waiting.clear()
+        event = replace(event, stamp=self._timing.captured(event.stamp))
         self._waiting.put(event.stamp, event)
 
     @property
@@ -97,13 +98,9 @@ class Watcher:
         ]
         self._health.count("frames")
         self._health.count("faces", len(faces))
-        frame = CameraFrame(self._camera.name, event.stamp, pose, lens, tuple(faces))
+        frame = CameraFrame(self._camera.name, event.stamp, pose, lens, tuple(faces), self._timing.correction)
         frame = self._depth.measure(frame) if self._camera.depth_topic else frame
         return Look(picture, frame, finds.predictions, finds.tiles)
-
-    def _locate(self, stamp: int) -> Pose:
-        assert self._lens
-        return self._lens.view_from(self._rig.locate(self._camera, self._frames, stamp, self._frame_id))
 
     def _face(self, box: Box, foreground: float) -> Face:
         sigma = max(box.position_sigma * box.size, self._settings.vision.pixel_sigma)

@@ -12,6 +12,7 @@ from ssl_core.units import Array
 
 LEAST_SIZE_RATIO = 1.3
 MOST_SIZE_RATIO = 2.0
+WIDE_ANGLES, WIDE_SIZE_RATIO = (0.35, 0.2), 1.7  # rad sideways and up or down; sizes either way
 NEARLY_UPRIGHT = 0.17  # a detector bears this much roll or stretch
 WIDEST = 1.5  # times the face's extent a, on each side of the centre; the scan covers what lies beyond
 
@@ -71,6 +72,22 @@ def predict_window(
         return None
     axes = upright_axes(point, jacobian, camera.rotation[2])
     return Prediction(pixel, size, innovation, Window(left, top, right, bottom, size / ratio, size * ratio, axes))
+
+
+def wide_window(position: Array, camera: Pose, lens: Intrinsics, settings: Settings) -> Window | None:
+    """Wherever the face of a voice may be if the array is a little turned. None unless the voice is in view."""
+    offset = position - camera.position
+    level = offset * [1, 1, 0] / (math.hypot(offset[0], offset[1]) + 1e-9)
+    points = [one @ camera.rotation for one in (level, offset / (np.linalg.norm(offset) + 1e-9))]
+    if not (projected := [one for point in points if (one := lens.project(point)) and lens.contains(one[0])]):
+        return None
+    pixels, per_radian = np.array([pixel for pixel, _ in projected]), lens.magnification(projected[0][0])
+    half = per_radian * np.array(WIDE_ANGLES[:: -1 if quarter_turns(camera) % 2 else 1])
+    corners = np.clip([pixels.min(axis=0) - half, pixels.max(axis=0) + half], 0, [lens.width, lens.height])
+    size = per_radian * settings.people.face_width / settings.people.typical_range
+    axes = upright_axes(points[0], projected[0][1], camera.rotation[2])
+    left, top, right, bottom = corners.round().astype(int).ravel().tolist()
+    return Window(left, top, right, bottom, size / WIDE_SIZE_RATIO, size * WIDE_SIZE_RATIO, axes)
 
 
 def upright_axes(point: Array, jacobian: Array, up: Array) -> Array | None:

@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import cv2
@@ -9,7 +10,6 @@ import numpy as np
 import soundfile
 
 from scenarios.tracking import measured, simulate
-from ssl_core.estimates import Estimates
 from ssl_core.events import Picture
 from ssl_core.settings import Settings
 from ssl_tools.inputs import open_recording
@@ -17,7 +17,6 @@ from ssl_tools.inputs.recording import Request
 from ssl_tools.offline import OfflineRun
 from ssl_tools.simulator.scene_file import open_scene
 from ssl_vision.haar import FRONTAL, load_cascade
-from ssl_vision.watcher import Look, Watcher
 
 EARS = [1.5, 2.4, 1.4]  # where the humanoid has them
 
@@ -63,24 +62,30 @@ def whole_run(folder: Path) -> tuple[float, float]:
 def vision_costs(folder: Path) -> tuple[float, float, float, float]:
     """CPU seconds per frame for the vision stage and for whole-frame Haar; per second for all; mean tracks."""
     recording, cascade = open_recording(Request(folder)), load_cascade(FRONTAL, "")
-    events, spent, look = list(recording.events()), [], Watcher.look
+    events, run = list(recording.events()), OfflineRun(recording, Settings())
     recording.events = lambda: iter(events)  # decoded beforehand
 
-    def timed(watcher: Watcher, estimates: Estimates) -> Look | None:
-        start, result = time.process_time(), look(watcher, estimates)
-        spent.append(time.process_time() - start)
-        return result
+    spent = []
 
-    Watcher.look, run = timed, OfflineRun(recording, Settings())
+    def timed(work: Callable) -> Callable:
+        def call(*arguments: object) -> object:
+            start, result = time.process_time(), work(*arguments)
+            spent.append(time.process_time() - start)
+            return result
+
+        return call
+
+    for watcher in run.watchers.values():
+        watcher.offer, watcher.look = timed(watcher.offer), timed(watcher.look)
     start, tracks = time.process_time(), [len(estimates.tracks) for estimates in run.estimates()]
-    total, Watcher.look = time.process_time() - start, look
+    total = time.process_time() - start
 
     frames = [event.pixels for _, event in events if isinstance(event, Picture)][::15]
     start = time.process_time()
     for frame in frames:
         cascade.detectMultiScale(cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY))
     return (
-        float(np.mean(spent)),
+        2 * float(np.mean(spent)),
         (time.process_time() - start) / len(frames),
         total / recording.duration,
         float(np.mean(tracks)),

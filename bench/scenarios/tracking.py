@@ -49,7 +49,7 @@ class Replay:
             self.health[measurement.sensor].count("blocks")
 
 
-def _table(run: Run, recording: Recording) -> Table:
+def table_of(run: Run, recording: Recording) -> Table:
     with TemporaryDirectory() as scratch:
         write_tracks(run, recording, Path(scratch))
         return read_table(Path(scratch, "tracks.csv"), TRACK_COLUMNS)
@@ -59,7 +59,7 @@ def track(
     folder: Path, settings: Settings, only: str | None = None, spy: Callable[[Measurement], None] = lambda _: None
 ) -> Table:
     recording = open_recording(Request(folder, only=only))
-    return _table(OfflineRun(recording, settings, spy), recording)
+    return table_of(OfflineRun(recording, settings, spy), recording)
 
 
 def replayed(folder: Path, measurements: list[Measurement], listen_anew: bool) -> Table:
@@ -67,7 +67,7 @@ def replayed(folder: Path, measurements: list[Measurement], listen_anew: bool) -
         measurements = [one for one in measurements if isinstance(one, CameraFrame)]
         track(folder, Settings(), "audio", measurements.append)
     recording = open_recording(Request(folder))
-    return _table(Replay(recording, measurements), recording)
+    return table_of(Replay(recording, measurements), recording)
 
 
 def score_of(tracks: Table, folder: Path, only: str | None = None) -> Score:

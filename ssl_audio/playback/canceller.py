@@ -56,7 +56,7 @@ class Canceller:
             left = self._cancel(stamp, samples)
             channels = np.zeros((len(samples), self._echo_channels.stop), np.float32)
             channels[:, self._array.channels], channels[:, self._echo_channels] = left, samples - left
-            cleaned.append(AudioChunk(chunk.sensor, stamp + to_stamp(self._array.latency), self._rate, channels))
+            cleaned.append(AudioChunk(chunk.sensor, stamp, self._rate, channels))
         return cleaned
 
     def _stream_for(self, channel_count: int) -> Stream:

@@ -17,3 +17,4 @@ tracks.voice_timeout: 1.5
 tracks.face_timeout: 5.0
 tracks.people_only: false
 tracks.voice_evidence: 0.8
+fusion.self_calibrate: false

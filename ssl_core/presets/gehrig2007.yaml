@@ -25,3 +25,4 @@ tracks.limit: 1
 tracks.voice_evidence: 2.0
 tracks.confirm_at_once: true
 tracks.people_only: false
+fusion.self_calibrate: false

@@ -19,3 +19,4 @@ tracks.voice_timeout: 0.288
 tracks.lost_sigma: 5.0
 tracks.face_timeout: 5.0
 tracks.people_only: false
+fusion.self_calibrate: false

@@ -1,3 +1,4 @@
 # Directions on the unit sphere. Its constants are the defaults of the sphere settings.
 fusion.method: m3k
 tracks.people_only: false
+fusion.self_calibrate: false

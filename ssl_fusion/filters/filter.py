@@ -29,7 +29,7 @@ class Filter:
         self._settings = fusion = settings.fusion
         self._typical_range = settings.people.typical_range
         self._motion = motion
-        self._room = room and Room(room.low - WALL_TOLERANCE, room.high + WALL_TOLERANCE)
+        self._room = room and Room(room.low - WALL_TOLERANCE, room.high + WALL_TOLERANCE, room.pose)
         speed, climb = fusion.first_speed, fusion.first_speed * min(fusion.noise_z / fusion.noise_x, 1) / 2
         self._first_covariance = np.diag(np.array([0, 0, 0, speed, speed, climb, ADULT_SCALE_SIGMA]) ** 2)
 

@@ -42,6 +42,7 @@ class Delays(SoundObservation):
         plane_wave = _plane_wave(block.microphones.tobytes(), source.pairs.tobytes(), block.speed_of_sound)
         design = plane_wave if self._compact else self._wide_design()
         turn_sigma = math.radians(settings.fusion.direction_sigma_deg) / math.sqrt(max(source.strength, 0.1))
+        turn_sigma = math.hypot(turn_sigma, block.yaw_sigma)
         self._mixing, self.value, self._shared, slowness = condense(
             design, plane_wave, source.delays, source.variances, turn_sigma
         )

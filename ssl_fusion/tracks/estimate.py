@@ -43,4 +43,5 @@ def estimate(track: Track, settings: Settings) -> Estimate:
     else:
         number, active = track.id, bool(track.id) and track.is_speaking(hold)
     status = Status.CONFIRMED if number else Status.SCENERY if track.role is Role.PICTURE else Status.TENTATIVE
-    return Estimate(number, status, state.position, state.velocity, covariance, active, track.seen, bool(range_known))
+    flags = active, track.seen, bool(range_known), track.alive > 0
+    return Estimate(number, status, state.position, state.velocity, covariance, *flags)

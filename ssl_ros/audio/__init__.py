@@ -7,6 +7,7 @@ from ssl_core.errors import InputError
 from ssl_core.events import AudioChunk
 from ssl_core.rig import MicrophoneArray
 from ssl_core.units import SECOND
+from ssl_ros.audio.arrival_clock import ArrivalClock
 from ssl_ros.audio.audio_utils import read_audio_frame
 from ssl_ros.audio.block import Block
 from ssl_ros.audio.gstreamer import RawAudio
@@ -25,15 +26,21 @@ ADAPTERS: dict[str, Callable[[Any], Block]] = {
     "naoqi_bridge_msgs/msg/AudioBuffer": read_audio_buffer,
 }
 AUDIO_TYPES = (*ADAPTERS, *RAW_TYPES)
+DATED_ON_ARRIVAL = (BARE_TYPE, "naoqi_bridge_msgs/msg/AudioBuffer")
 
 
 class AudioDecoder:
     def __init__(self, array: MicrophoneArray) -> None:
         self._name = array.name
         self.raw = RawAudio(array)
+        self.restart()
 
-    def decode(self, kind: str, message: Any, arrival: int) -> AudioChunk:
-        """A message of any of AUDIO_TYPES, stamped at its first sample."""
+    def restart(self) -> None:
+        """For a stream that begins again."""
+        self._clock = ArrivalClock()
+
+    def decode(self, kind: str, message: Any, arrival: int) -> list[AudioChunk]:
+        """What is ready after a message of any of AUDIO_TYPES, stamped at its first sample."""
         if kind in ADAPTERS:
             block = ADAPTERS[kind](message)
         else:
@@ -41,4 +48,5 @@ class AudioDecoder:
         if block.sample_rate <= 0:
             raise InputError(f"the audio's sample rate is {block.sample_rate}")
         length = len(block.samples) * SECOND // block.sample_rate
-        return AudioChunk(self._name, block.stamp - length * block.stamped_at_end, block.sample_rate, block.samples)
+        chunk = AudioChunk(self._name, block.stamp - length * block.stamped_at_end, block.sample_rate, block.samples)
+        return self._clock.date(chunk) if kind in DATED_ON_ARRIVAL else [chunk]

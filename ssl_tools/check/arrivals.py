@@ -11,13 +11,13 @@ from ssl_core.rig import MicrophoneArray
 from ssl_core.settings import AudioSettings
 from ssl_core.tdoa import arrival_times
 from ssl_core.units import Array
+from ssl_fusion.alignment.array import CLEAR
 
 LONGEST_DELAY = 0.008  # s
 WINDOW = 0.4  # s
 RISE = 3.0
 ABOVE_NOISE = 6.0
 LEAST_ONSETS = 60
-CLEAR = 0.3  # a source's strength
 CLOSURE = 2e-5  # s by which pairs' delays may contradict each other
 
 

@@ -36,13 +36,13 @@ class Fit:
         return float(np.percentile(left.std(axis=1) / np.maximum(np.ptp(paths, axis=1), self.width), 60))
 
 
-def check_geometry(array: MicrophoneArray, arrivals: Array, speed: float, up: Array, voices: Array) -> Iterator[str]:
-    """`up` is the room's vertical in the array's axes.
+def check_geometry(array: MicrophoneArray, paths: Array, speed: float, up: Array, voices: Array) -> Iterator[str]:
+    """`paths` are arrival times in metres, and `up` is the room's vertical in the array's axes.
 
-    `voices` are the arrival times of the tracker's clear speech. Unlike `arrivals`, they leave out the robot's own
+    `voices` are the arrival times of the tracker's clear speech. Unlike `paths`, they leave out the robot's own
     body, whose sounds come steeply and so have short delays.
     """
-    paths, fit = speed * arrivals, Fit(array.microphones)
+    fit = Fit(array.microphones)
     if fit.width > COMPACT_APERTURE:
         if np.ptp(paths, axis=1).max() < fit.width / 20:
             yield f"{array.name}: the scale is wrong: the delays are far too short for {fit.width:.1f} m. Give metres."
@@ -73,7 +73,8 @@ def _hears_full_length(fit: Fit, up: Array) -> bool:
     return len(fit.axes) == 3 or (len(fit.axes) == 2 and float(np.linalg.norm(fit.axes @ up)) < 0.3)
 
 
-def _explain(array: MicrophoneArray, fit: Fit, paths: Array) -> str:
+def best_order(fit: Fit, paths: Array) -> Array | None:
+    """None if no order of the channels fits, or if a delay in one of them explains as much."""
     count = paths.shape[1]
     orders = [order for order in _orders(count) if np.median(fit.lengths(paths[:, order])) < TOO_LONG]
     # Turned and mirrored orders fit equally well; of those, the least change is likeliest.
@@ -82,11 +83,21 @@ def _explain(array: MicrophoneArray, fit: Fit, paths: Array) -> str:
         key=lambda one: round(fit.misfit(paths[:, one]), 3) + 1e-5 * np.sum(one != np.arange(count)),
         default=None,
     )
+    fits = order is not None and fit.misfit(paths[:, order]) < min(fit.tolerance, 1.5 * min(_if_late(fit, paths)))
+    return order if fits else None
+
+
+def _if_late(fit: Fit, paths: Array) -> list[float]:
+    """The misfit that is left if each channel in turn is taken to be delayed."""
     shifts = np.linspace(0, 2, 41) * fit.width
-    late = [min(fit.misfit(paths - shift * (np.arange(count) == index)) for shift in shifts) for index in range(count)]
-    if order is not None and fit.misfit(paths[:, order]) < min(fit.tolerance, 1.5 * min(late)):
+    return [min(fit.misfit(paths - shift * one) for shift in shifts) for one in np.eye(paths.shape[1])]
+
+
+def _explain(array: MicrophoneArray, fit: Fit, paths: Array) -> str:
+    if (order := best_order(fit, paths)) is not None:
         channels = [array.channels[place] for place in order]
         return f"{array.name}: the channel order is wrong. Try `channels: {channels}` in the rig, and check again."
+    late = _if_late(fit, paths)
     # Few microphones cannot tell which of them is off.
     if suspects := [
         str(channel) for channel, misfit in zip(array.channels, late, strict=True) if misfit < fit.tolerance

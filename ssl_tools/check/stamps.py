@@ -1,29 +1,52 @@
-"""Do the stamps run forward, and on one clock?"""
+"""Do the stamps run forward and on one clock, and does audio arrive as fast as its format says?"""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ssl_core.units import SECOND
-from ssl_tools.check.evidence import Evidence
+from ssl_core.rig import MicrophoneArray
+from ssl_core.units import SECOND, Array
+from ssl_tools.calibration.evidence import Evidence
 
 BACKWARD = 0.05  # s; less is jitter
 DISAGREEMENT = 0.25  # s; less is the drivers' own delay
+RATE_TOLERANCE = 0.04
+BURST = 0.4  # s by which audio may be held up at either end of a recording
 
 
-def check_stamps(evidence: Evidence) -> Iterator[str]:
-    ages = {}
-    for sensor, pairs in evidence.stamps.items():
-        arrivals, stamps = (np.array(pairs) - pairs[0][0]).T / SECOND
-        ages[sensor] = float(np.median(arrivals - stamps))
-        if (step := np.diff(stamps).min(initial=0)) < -BACKWARD:
-            yield f"{sensor}: the stamps run backwards, by up to {-step:.2f} s. Stamp from one steady clock."
-        elif np.ptp(stamps) < np.ptp(arrivals) / 100:
-            yield f"{sensor}: the stamps stand still. The driver must set header.stamp to the time of capture."
-    odd = max(ages, key=lambda sensor: abs(ages[sensor]), default="")
+def check_order(evidence: Evidence, sensor: str) -> Iterator[str]:
+    arrivals, stamps = _seconds(evidence, sensor)
+    if (step := np.diff(stamps).min(initial=0)) < -BACKWARD:
+        yield f"{sensor}: the stamps run backwards, by up to {-step:.2f} s. Stamp from one steady clock."
+    elif np.ptp(stamps) < np.ptp(arrivals) / 100:
+        yield f"{sensor}: the stamps stand still. The driver must set header.stamp to the time of capture."
+
+
+def check_clocks(evidence: Evidence, timed: Collection[str]) -> Iterator[str]:
+    """Those that are `timed` have had their latency measured, which says more than their arrival does."""
+    ages = {sensor: float(np.median(np.subtract(*_seconds(evidence, sensor)))) for sensor in evidence.stamps}
     usual = min(ages, key=lambda sensor: abs(ages[sensor]), default="")
-    if ages and abs(lead := ages[usual] - ages[odd]) > DISAGREEMENT:
+    for odd, age in ages.items():
+        if abs(lead := ages[usual] - age) > DISAGREEMENT and odd not in timed:
+            yield (
+                f"{odd}: its stamps disagree with those of {usual} by {lead:+.2f} s. "
+                f"Synchronise their clocks, or add {lead:.2f} to the `latency` of {odd} in the rig."
+            )
+
+
+def check_rate(evidence: Evidence, array: MicrophoneArray) -> Iterator[str]:
+    (count, channels), rate = evidence.samples(array.name).shape, evidence.sample_rates[array.name]
+    spans = [np.ptp(times) for times in _seconds(evidence, array.name)]
+    seconds = count / rate * (1 - 1 / len(evidence.stamps[array.name]))  # after the first chunk
+    if all(abs(seconds - span) > max(RATE_TOLERANCE * span, BURST) for span in spans):
+        ratio = float(seconds / max(spans[0], 1e-3))
+        other = f", or its `channel_count` {round(ratio * channels)}" * (abs((ratio * channels + 0.5) % 1 - 0.5) < 0.15)
         yield (
-            f"{odd}: its stamps disagree with those of {usual} by {lead:+.2f} s. "
-            f"Synchronise their clocks, or add {lead:.2f} to the `latency` of {odd} in the rig."
+            f"{array.name}: the audio arrives {ratio:.2f} times as fast as {channels} channels at {rate} Hz would. "
+            f"Its `sample_rate` is about {round(ratio * rate, -2):.0f}{other}{', or messages are lost' * (ratio < 1)}."
         )
+
+
+def _seconds(evidence: Evidence, sensor: str) -> Array:
+    """Arrivals and stamps."""
+    return (np.array(evidence.stamps[sensor]) - evidence.start).T / SECOND

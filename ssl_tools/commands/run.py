@@ -8,6 +8,7 @@ from typing import Any
 
 import cv2
 
+from ssl_core.corrections import summarise
 from ssl_core.settings import DECLARED, load_settings
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Request
@@ -51,6 +52,7 @@ def main(options: Namespace) -> None:
             "sounds": sounds,
             "score": score and score.figures(),
             "counts": {name: dict(health.counts) for name, health in run.health.items()},
+            "corrections": summarise(recording.rig, run.health.values()),
             "warnings": [
                 f"{name}: {message} ({health.counts[kind]} x)"
                 for name, health in {"input": recording.health, **run.health}.items()

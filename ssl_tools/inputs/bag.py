@@ -9,7 +9,7 @@ from ssl_core.errors import InputError
 from ssl_core.events import AudioChunk, Calibration, Event, Playback, RobotSpeaking
 from ssl_core.health import Health
 from ssl_core.rig import Camera, MicrophoneArray, Rig
-from ssl_core.units import SECOND
+from ssl_core.units import SECOND, to_stamp
 from ssl_ros.audio import AUDIO_TYPES, RAW_TYPES, AudioDecoder
 from ssl_ros.audio.gstreamer import INFO_TYPE
 from ssl_ros.decoding import decode_lens, decode_transforms, nanoseconds
@@ -26,16 +26,16 @@ class Bag:
         self.rig, self._path, self.health = rig, path, Health()
         self._files = BagFiles(path, self.health)
         self._topics: dict[str, str] = {}  # by sensor
-        self._decoders: dict[str, Decode] = {
-            "/tf": lambda message, _: [*decode_transforms(message, static=False)],
-            "/tf_static": lambda message, _: [*decode_transforms(message, static=True)],
-        }
+        self._decoders: dict[str, Decode] = {}
+        self._audio: list[AudioDecoder] = []
         for topic in self._matching("robot_speaking", ["std_msgs/msg/Bool"]):
             self._decoders[topic] = lambda message, arrival: [RobotSpeaking(arrival, bool(message.data))]
         for array in rig.arrays.values():
             self._add_array(array)
         for camera in rig.cameras.values():
             self._add_camera(camera)
+        self._add_tf("tf", lambda message, _: [*decode_transforms(message, static=False)])
+        self._add_tf("tf_static", lambda message, _: [*decode_transforms(message, static=True)])
         self._shift = self._recorder_lag()
         self.start, self.duration = self._files.start + self._shift, self._files.duration
 
@@ -44,6 +44,8 @@ class Bag:
 
     def events(self) -> Iterator[Timed]:
         """A message that cannot be decoded is counted and left out."""
+        for decoder in self._audio:
+            decoder.restart()
         for topic, arrival, message in self._files.messages(self._decoders):
             try:
                 events = self._decoders[topic](message, arrival + self._shift)
@@ -53,29 +55,39 @@ class Bag:
             yield from ((arrival + self._shift, event) for event in events)
 
     def _recorder_lag(self) -> int:
-        """The recorder's clock may not be the sensors', as when they run on simulated time."""
-        sensor = self.rig.sensors[0]
-        for _, arrival, message in self._files.messages([self._topics[sensor.name]]):
-            if hasattr(message, "header") and (stamp := nanoseconds(message.header.stamp)):
-                lag = sensor.captured(stamp) - arrival
-                return lag if abs(lag) > SECOND else 0
-            break
-        return 0
+        """The recorder's clock may be that of no sensor, as when they run on simulated time."""
+        lags = []
+        for sensor in self.rig.sensors:
+            for _, arrival, message in self._files.messages([self._topics[sensor.name]]):
+                stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
+                lags += [stamp - to_stamp(sensor.latency) - arrival] if stamp else []
+                break
+        return lags[0] if all(abs(lag) > SECOND for lag in lags or [0]) else 0
+
+    def _add_tf(self, name: str, decode: Decode) -> None:
+        """At the root and in the sensors' own namespaces, or failing those in any."""
+        topics = [topic for topic in self._files.topics if f"/{topic}".endswith(f"/{name}")]
+        own = [one for one in topics if any(it.startswith(one.removesuffix(name)) for it in self._topics.values())]
+        self._decoders |= dict.fromkeys(own or topics, decode)
 
     def _add_array(self, array: MicrophoneArray) -> None:
         topic = self._topics[array.name] = self._find(array.topic, AUDIO_TYPES)
         decode = self._audio_decoder(array, topic)
-        self._decoders[topic] = lambda message, arrival: [decode(message, arrival)]
+        self._decoders[topic] = lambda *timed: [*decode(*timed)]
         if array.playback_topic and self._matching(array.playback_topic):
             topic = self._find(array.playback_topic, AUDIO_TYPES)
             play = self._audio_decoder(array.playback, topic)
             others: Decode = self._decoders.get(topic, lambda *_: [])
-            self._decoders[topic] = lambda *timed: [*others(*timed), Playback(play(*timed))]  # arrays may share it
+            self._decoders[topic] = lambda *timed: [
+                *others(*timed),
+                *map(Playback, play(*timed)),
+            ]  # arrays may share it
         elif array.playback_topic:
             self.health.fault("no playback", f"no topic is named {array.playback_topic}, so nothing is cancelled")
 
-    def _audio_decoder(self, array: MicrophoneArray, topic: str) -> Callable[[Any, int], AudioChunk]:
+    def _audio_decoder(self, array: MicrophoneArray, topic: str) -> Callable[[Any, int], list[AudioChunk]]:
         kind, decoder = self._files.topics[topic], AudioDecoder(array)
+        self._audio.append(decoder)
         if kind in RAW_TYPES:  # audio_info comes only every few seconds, so it is read ahead
             for _, _, info in self._files.messages(self._matching(array.info_topic, [INFO_TYPE])):
                 decoder.raw.note_info(info)

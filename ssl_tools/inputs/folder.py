@@ -95,13 +95,14 @@ def _read_poses(path: Path, rig: Rig) -> list[list[Timed]]:
         return []
     if not path.exists():
         raise InputError(f"{path}: missing, but the rig mounts a sensor on the frame '{parents[0]}'")
-    table = read_table(path, POSE_COLUMNS)
+    table = read_table(path, POSE_COLUMNS, may_be_nan=POSE_COLUMNS[2:])  # as in tf, such a row is left out later
     streams: list[list[Timed]] = []
     for parent in parents:
         rows = stack(table, "t", *POSE_COLUMNS[2:])[[name.lstrip("/") == parent for name in table["frame"]]]
         if not len(rows):
             raise InputError(f"{path}: no row for the frame '{parent}', on which the rig mounts a sensor")
-        if (crooked := np.abs(np.linalg.norm(rows[:, 4:], axis=1) - 1) > 0.1).any():
+        crooked = np.abs(np.linalg.norm(rows[:, 4:], axis=1) - 1) > 0.1
+        if crooked.any():
             raise InputError(f"{path}: at t = {rows[crooked][0, 0]:g}, the quaternion is not of length 1")
         stamps = [to_stamp(t) for t in rows[:, 0]]
         transforms = [

@@ -6,37 +6,43 @@ from typing import NamedTuple
 
 from ssl_audio.playback.canceller import Canceller
 from ssl_core.camera import Intrinsics
-from ssl_core.events import AudioChunk, Calibration, Event, Picture, Playback
+from ssl_core.events import AudioChunk, Calibration, Picture, Playback
 from ssl_core.frames import FrameTree, Transform
 from ssl_core.health import Health
+from ssl_core.placement import Placement
 from ssl_core.pose import Pose
 from ssl_core.pose_queue import PoseQueue
 from ssl_tools.inputs.recording import Recording
 
 
 class Placed(NamedTuple):
-    event: AudioChunk | Picture  # a picture is stamped with its capture time
+    event: AudioChunk | Picture  # stamped with its capture time
     pose: Pose
     lens: Intrinsics | None
 
 
-def placed(recording: Recording) -> Iterator[Placed]:
-    """What no transform places is left out, as the tracker leaves it out. So is the robot's own voice."""
+def placed(recording: Recording, cleaned: bool = True) -> Iterator[Placed]:
+    """What no transform places is left out, as the tracker leaves it out. If `cleaned`, so is the robot's own voice."""
     rig, frames = recording.rig, FrameTree()
     lenses = {name: camera.intrinsics for name, camera in rig.cameras.items()}
-
-    def locate(stamp: int, event: AudioChunk | Picture) -> Pose:
-        return rig.locate(rig.sensor(event.sensor), frames, stamp, getattr(event, "frame_id", ""))
-
-    queues = {sensor.name: PoseQueue(locate, Health()) for sensor in rig.sensors}
-    for event in _cleaned(recording):
+    cancellers = {name: Canceller(array, Health()) for name, array in rig.arrays.items() if cleaned}
+    placements = {sensor.name: Placement(rig, sensor, frames, Health()) for sensor in rig.sensors}
+    queues = {name: PoseQueue[AudioChunk | Picture](one.pose, Health()) for name, one in placements.items()}
+    for arrival, event in recording.events():
         if isinstance(event, Transform):
             frames.add(event)
         elif isinstance(event, Calibration):
             lenses[event.sensor] = lenses[event.sensor] or event.intrinsics
+        elif isinstance(event, Playback) and cleaned:
+            cancellers[event.sensor].play(event.chunk)
         elif isinstance(event, AudioChunk | Picture):
-            stamp = rig.sensor(event.sensor).captured(event.stamp)
-            queues[event.sensor].put(stamp, replace(event, stamp=stamp) if isinstance(event, Picture) else event)
+            placement, queue = placements[event.sensor], queues[event.sensor]
+            placement.image_frame = getattr(event, "frame_id", "")
+            if placement.note_arrival(getattr(event, "end", event.stamp), arrival):
+                queue.clear()
+            event = replace(event, stamp=placement.captured(event.stamp))
+            for one in cancellers[event.sensor].clean(event) if isinstance(event, AudioChunk) and cleaned else [event]:
+                queue.put(one.stamp, one)
         for name, queue in queues.items():
             lens = lenses.get(name)
             yield from (
@@ -44,19 +50,10 @@ def placed(recording: Recording) -> Iterator[Placed]:
             )
 
 
-def _cleaned(recording: Recording) -> Iterator[Event]:
-    cancellers = {name: Canceller(array, Health()) for name, array in recording.rig.arrays.items()}
-    for _, event in recording.events():
-        if isinstance(event, Playback):
-            cancellers[event.sensor].play(event.chunk)
-        else:
-            yield from cancellers[event.sensor].clean(event) if isinstance(event, AudioChunk) else [event]
-
-
 def first_poses(recording: Recording) -> dict[str, Pose]:
     """Where each sensor was when it could first be placed."""
     poses: dict[str, Pose] = {}
-    for event, pose, _ in placed(recording):
+    for event, pose, _ in placed(recording, cleaned=False):
         poses.setdefault(event.sensor, pose)
         if len(poses) == len(recording.rig.sensors):
             break

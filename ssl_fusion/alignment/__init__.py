@@ -1,0 +1,1 @@
+"""Brings all sensors onto one clock and into one steady frame, before the tracker sees their measurements."""

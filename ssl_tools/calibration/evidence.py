@@ -1,0 +1,131 @@
+"""One pass of the tracker over the start of a recording, keeping what calibration and the checks need."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ssl_core.corrections import LATENCY
+from ssl_core.errors import InputError, MissingTransformError
+from ssl_core.events import AudioChunk, Calibration, Detections, Event, Picture
+from ssl_core.frames import FrameTree, Transform
+from ssl_core.health import Health
+from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
+from ssl_core.placement import Placement
+from ssl_core.rig import Rig
+from ssl_core.settings import Settings
+from ssl_core.trajectory import Trajectory
+from ssl_core.units import SECOND, Array, to_seconds, to_stamp
+from ssl_tools.inputs.recording import Recording, Timed
+from ssl_tools.offline import OfflineRun
+from ssl_tools.progress import progress
+from ssl_vision.exposure import Exposure
+from ssl_vision.flow import Flow, Turn
+
+POSE_PERIOD = SECOND // 60
+OTHER_CLOCK = 0.5  # s: a smaller correction is measured anew, and not taken from the tracker
+
+
+class Evidence:
+    """Stands between the recording and the tracker, and so sees both what goes in and what is measured.
+
+    All stamps are as the rig has them, without what the tracker has corrected.
+    """
+
+    def __init__(self, recording: Recording, longest: float) -> None:
+        """Reads `longest` seconds at most."""
+        self._recording = recording
+        self.rig: Rig = recording.rig
+        self.health: Health = recording.health
+        self.start, self.duration = recording.start, min(recording.duration, longest)
+        self.sample_rates: dict[str, int] = {}
+        self.stamps: dict[str, list[tuple[int, int]]] = defaultdict(list)  # when each arrived, and was captured
+        self.blocks: dict[str, list[AudioBlock]] = defaultdict(list)
+        self.frames: dict[str, list[CameraFrame]] = defaultdict(list)
+        self.turns: dict[str, list[Turn]] = defaultdict(list)
+        self.levels: dict[str, list[float]] = defaultdict(list)  # each picture's median grey
+        self.paths = {sensor.name: Trajectory() for sensor in self.rig.sensors}
+        self.lenses = {name: camera.intrinsics for name, camera in self.rig.cameras.items() if camera.intrinsics}
+        self._tree = FrameTree()
+        self.placements = {one.name: Placement(self.rig, one, self._tree, Health()) for one in self.rig.sensors}
+        self._flows: dict[str, Flow] = {}
+        self._chunks: dict[str, list[Array]] = defaultdict(list)
+        self.refusal = ""
+        run = OfflineRun(self, Settings(), self._note_measurement)
+        self.stages = run.health
+        try:
+            for _ in progress(run.estimates(), "measuring", 20 * self.duration):
+                pass
+        except InputError as error:
+            self.refusal = str(error)
+
+    def origin(self, sensor: str) -> str:
+        return self._recording.origin(sensor)
+
+    def events(self) -> Iterator[Timed]:
+        for arrival, event in self._recording.events():
+            if to_seconds(arrival - self.start) > self.duration:
+                return
+            yield arrival, event
+            self._note_event(event, arrival)  # the tracker has accepted it by now
+
+    def samples(self, array: str) -> Array:
+        """(samples, all channels of the stream), without any offset."""
+        channels = min(chunk.shape[1] for chunk in self._chunks[array])
+        samples = np.concatenate([chunk[:, :channels] for chunk in self._chunks[array]])
+        samples = np.where(np.abs(samples) < 1e6, samples, 0)
+        return samples - samples.mean(axis=0)
+
+    def unmeasured(self) -> list[str]:
+        """The sensors that gave nothing, each with the cause."""
+        causes = {
+            name: "; ".join(self.stages[name].faults.values()) or "too little of its data is usable"
+            for name in self.paths
+            if not (self.blocks[name] or self.frames[name])
+        }
+        return [f"{name}: nothing could be measured: {cause}." for name, cause in causes.items()]
+
+    def clock_offset(self, sensor: str) -> float:
+        """Seconds by which the tracker found a sensor to be on another clock. Its latency is sought about that."""
+        seconds = sum(health.corrections.get((sensor, LATENCY), 0) for health in self.stages.values())
+        return seconds if abs(seconds) > OTHER_CLOCK else 0.0
+
+    def _note_event(self, event: Event, arrival: int) -> None:
+        if isinstance(event, Transform):
+            self._tree.add(event)
+            for name in self.paths:
+                self._extend_path(name)
+        elif isinstance(event, Calibration):
+            self.lenses.setdefault(event.sensor, event.intrinsics)
+        elif isinstance(event, AudioChunk | Picture | Detections):
+            name, placement = event.sensor, self.placements[event.sensor]
+            self.stamps[name].append((arrival, stamp := placement.captured(getattr(event, "end", event.stamp))))
+            if isinstance(event, AudioChunk):
+                self.sample_rates[name] = event.sample_rate
+                self._chunks[name].append(event.samples)
+            elif name in self.lenses:
+                placement.image_frame = event.frame_id
+                self._flows[name] = self._flows.get(name) or Flow(self.lenses[name])
+                if placement.known_until() is not None and (turn := self._flows[name].turn(event, stamp)):
+                    self.turns[name].append(turn)
+                if isinstance(event, Picture):
+                    self.levels[name].append(Exposure.of(event.pixels).level)
+
+    def _extend_path(self, name: str) -> None:
+        path, placement = self.paths[name], self.placements[name]
+        if (stamp := placement.known_until()) is not None and (not path or stamp - path.last[0] >= POSE_PERIOD):
+            with suppress(MissingTransformError):
+                pose = placement.pose(stamp)
+                path.add(stamp, self.lenses[name].view_from(pose) if name in self.lenses else pose)
+
+    def _note_measurement(self, measurement: Measurement) -> None:
+        name = measurement.sensor
+        if not self.paths[name]:  # a sensor that nothing moves has no other pose
+            self.paths[name].add(measurement.stamp, measurement.pose)
+        stamp = measurement.stamp + to_stamp(self.stages[name].corrections[name, LATENCY])
+        if isinstance(measurement, AudioBlock):
+            self.blocks[name].append(replace(measurement, stamp=stamp))
+        else:
+            self.frames[name].append(replace(measurement, stamp=stamp))

@@ -1,0 +1,32 @@
+"""ssl-track calibrate"""
+
+from argparse import Namespace
+
+import cv2
+
+from ssl_core.errors import InputError
+from ssl_core.rig_file import load_rig
+from ssl_tools.calibration.calibration import Calibration
+from ssl_tools.calibration.picture import draw_bearings
+from ssl_tools.inputs.recording import Request
+from ssl_tools.output import staged
+
+
+def main(options: Namespace) -> None:
+    cv2.setNumThreads(1)
+    request, out = Request(options.input, options.rig), options.out
+    if not options.input.exists():
+        raise InputError(f"{options.input}: no such file or folder")
+    if out.suffix.lower() not in (".yaml", ".yml") or out.is_dir():
+        raise InputError(f"{out}: --out must name the new rig file, ending in .yaml")
+    inputs = (request.rig_path, options.input / "rig.yaml", options.input / "metadata.yaml")
+    if out.exists() and any(one.exists() and out.samefile(one) for one in inputs):
+        raise InputError(f"{out}: that is the input, which is never overwritten; give --out another name")
+    load_rig(request.rig_path)  # its errors name the file's own lines
+    calibration, picture = Calibration(request), out.with_suffix(".png")
+    with staged(out.parent) as folder:
+        (folder / out.name).write_text(calibration.document.text_for(out), "utf-8")
+        if calibration.bearings:
+            draw_bearings(folder / picture.name, calibration.bearings)
+    print(*calibration.report(), *(f"left alone: {one}" for one in calibration.unsettled), sep="\n")
+    print(f"The corrected rig: {out}" + (f", and its bearings: {picture}" if calibration.bearings else ""))

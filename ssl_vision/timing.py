@@ -1,0 +1,74 @@
+"""Dates and places one camera's pictures, and learns its latency while the head turns."""
+
+from ssl_core.camera import Intrinsics
+from ssl_core.corrections import LATENCY, describe_lateness
+from ssl_core.errors import MissingTransformError
+from ssl_core.events import Detections, Picture
+from ssl_core.frames import FrameTree
+from ssl_core.health import Health
+from ssl_core.placement import Placement
+from ssl_core.pose import Pose
+from ssl_core.rig import Camera, Rig
+from ssl_core.trajectory import Trajectory
+from ssl_core.units import SECOND, to_seconds, to_stamp
+from ssl_vision.flow import Flow
+from ssl_vision.latency import IN_ORDER, Latency
+
+SAMPLE_PERIOD = SECOND // 20
+SAMPLES = 50
+LEARNING = 60  # turns in a row that are all used; from then on only some are, which keeps the cost small
+DUTY = 3 * SECOND, SECOND // 2  # in each so long, for so long
+
+
+class Timing:
+    def __init__(self, rig: Rig, camera: Camera, frames: FrameTree, health: Health, learns: bool) -> None:
+        self._rig, self._name, self._health, self._learns = rig, camera.name, health, learns
+        self._placement = Placement(rig, camera, frames, health)
+        self._path, self._latency, self._unchanged = Trajectory(SAMPLES), Latency(), 0
+        self._lens: Intrinsics | None = None
+        self._flow: Flow
+
+    @property
+    def correction(self) -> int:
+        """What is taken off the stamps, beyond the rig's latency."""
+        return self._placement.lead + to_stamp(self._latency.seconds)
+
+    def captured(self, stamp: int) -> int:
+        return self._placement.captured(stamp) - to_stamp(self._latency.seconds)
+
+    def pose(self, stamp: int) -> Pose:
+        """Of the picture's own axes."""
+        assert self._lens
+        return self._lens.view_from(self._placement.pose(stamp))
+
+    def note(self, event: Picture | Detections, lens: Intrinsics, arrival: int | None) -> bool:
+        """Takes each event with its driver's stamp. Says whether the correction has leapt."""
+        self._placement.image_frame = event.frame_id
+        if lens is not self._lens:
+            self._lens, self._flow = lens, Flow(lens)
+        if leapt := arrival is not None and self._placement.note_arrival(event.stamp, arrival):
+            self._latency, self._flow, self._unchanged = Latency(), Flow(lens), 0
+        elif self._learns:
+            leapt = self._learn(event, self._placement.captured(event.stamp))
+        self._health.corrections[self._name, LATENCY] = to_seconds(self.correction)
+        return leapt
+
+    def _learn(self, event: Picture | Detections, stamp: int) -> bool:
+        path, newest, before = self._path, self._placement.known_until(), self._latency.seconds
+        if newest is None:
+            return False
+        if not (path and 0 <= newest - path.last[0] < SAMPLE_PERIOD):
+            try:
+                path.add(newest, self.pose(newest))
+            except MissingTransformError:
+                return False
+        resting = self._unchanged > LEARNING and stamp % DUTY[0] > DUTY[1]
+        if resting or not path.turns or not (turn := self._flow.turn(event, stamp)):
+            return False
+        self._latency.add(turn, path)
+        leapt = abs(self._latency.seconds - before) > IN_ORDER
+        self._unchanged = 0 if self._latency.is_shaken else self._unchanged + 1
+        if leapt:
+            seconds = to_seconds(self.correction)
+            self._health.fault("latency", describe_lateness(self._rig, self._name, seconds, "the turns in tf"))
+        return leapt
