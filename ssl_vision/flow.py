@@ -52,6 +52,8 @@ class Flow:
         self._before = stamp, now
         if not (before and 0 < stamp - before[0] < LONGEST):
             return None
+        if np.array_equal(before[1], now):  # a frozen camera says nothing of the head
+            return None
         if isinstance(event, Picture):
             angles, sigma = self._follow(before[1], now), FLOW_SIGMA * self._scale / self._lens.fx
         else:

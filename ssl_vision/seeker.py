@@ -19,7 +19,7 @@ from ssl_vision.scan import Scan
 from ssl_vision.window import Prediction, Window, predict_window, wide_window
 
 DITHER = 1.12
-STALE_TRACKS = 1.0  # s without new ones
+STALE_TRACKS = 1.0  # s
 OTHER_CLOCK = 0.5  # s between the stamps of a picture and of fresh tracks
 LEFT_BEHIND = 0.1  # foreground ratio below which what is followed may be the wall, and is not bridged
 ASTRAY = 2.0  # face sizes from its track's place, beyond which a followed face is someone else's
@@ -38,14 +38,13 @@ class Seeker:
         self._motion, self._scan = MotionMap(lens), Scan(lens, detector.smallest, settings)
         self._followers: dict[int, Follower] = {}  # by track id
         self._previous_stamp: int | None = None
-        self._searches, self._tracks_stamp, self._tracks_age = 0, 0, 0.0
+        self._tracks_stamp: int | None = None
+        self._searches, self._clock_offset = 0, 0.0
 
     def find(self, shot: Shot, estimates: Estimates) -> Finds:
         seconds = abs(to_seconds(shot.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
-        self._previous_stamp, age = shot.stamp, to_seconds(shot.stamp - estimates.stamp)
-        self._tracks_age = self._tracks_age + seconds if estimates.stamp == self._tracks_stamp else 0.0
-        self._tracks_stamp, age = estimates.stamp, age if abs(age) < OTHER_CLOCK else 0.0
-        if self._tracks_age > STALE_TRACKS:
+        self._previous_stamp, age = shot.stamp, self._age_of(estimates, shot)
+        if abs(age) > STALE_TRACKS:
             estimates = Estimates(shot.stamp)
         self._background.observe(shot)
         sought, finds = self._attention.choose(estimates, shot.stamp), Finds([], [], [])
@@ -71,6 +70,13 @@ class Seeker:
             finds.tiles.append(tile)
             self._keep(shot, search(self._detector, shot, tile, thorough), finds)
         return finds
+
+    def _age_of(self, estimates: Estimates, shot: Shot) -> float:
+        """In seconds. Tracks that have just come are fresh, even if the camera is on another clock."""
+        age = to_seconds(shot.stamp - estimates.stamp)
+        if estimates.stamp != self._tracks_stamp:
+            self._tracks_stamp, self._clock_offset = estimates.stamp, age if abs(age) > OTHER_CLOCK else 0.0
+        return age - self._clock_offset
 
     def _follow(self, shot: Shot, follower: Follower, track_id: int, prediction: Prediction, finds: Finds) -> None:
         if not follower.follow(shot, prediction.size):

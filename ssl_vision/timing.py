@@ -1,5 +1,7 @@
 """Dates and places one camera's pictures, and learns its latency while the head turns."""
 
+from collections import deque
+
 from ssl_core.camera import Intrinsics
 from ssl_core.corrections import LATENCY, describe_lateness
 from ssl_core.errors import MissingTransformError
@@ -11,11 +13,12 @@ from ssl_core.pose import Pose
 from ssl_core.rig import Camera, Rig
 from ssl_core.trajectory import Trajectory
 from ssl_core.units import SECOND, to_seconds, to_stamp
-from ssl_vision.flow import Flow
+from ssl_vision.flow import Flow, Turn
 from ssl_vision.latency import IN_ORDER, Latency
 
 SAMPLE_PERIOD = SECOND // 20
 SAMPLES = 50
+OVERLAP = 0.15  # s of tf that a turn with an early stamp waits for beyond its end, or any earlier stamp would fit too
 LEARNING = 60  # turns in a row that are all used; from then on only some are, which keeps the cost small
 DUTY = 3 * SECOND, SECOND // 2  # in each so long, for so long
 
@@ -25,6 +28,7 @@ class Timing:
         self._rig, self._name, self._health, self._learns = rig, camera.name, health, learns
         self._placement = Placement(rig, camera, frames, health)
         self._path, self._latency, self._unchanged = Trajectory(SAMPLES), Latency(), 0
+        self._turns: deque[Turn] = deque(maxlen=16)
         self._lens: Intrinsics | None = None
         self._flow: Flow
 
@@ -48,6 +52,7 @@ class Timing:
             self._lens, self._flow = lens, Flow(lens)
         if leapt := arrival is not None and self._placement.note_arrival(event.stamp, arrival):
             self._latency, self._flow, self._unchanged = Latency(), Flow(lens), 0
+            self._turns.clear()
         elif self._learns:
             leapt = self._learn(event, self._placement.captured(event.stamp))
         self._health.corrections[self._name, LATENCY] = to_seconds(self.correction)
@@ -63,9 +68,11 @@ class Timing:
             except MissingTransformError:
                 return False
         resting = self._unchanged > LEARNING and stamp % DUTY[0] > DUTY[1]
-        if resting or not path.turns or not (turn := self._flow.turn(event, stamp)):
+        if not resting and path.turns and (turn := self._flow.turn(event, stamp)):
+            self._turns.append(turn)
+        if not self._turns or (before < 0 and newest < self._turns[0].end + to_stamp(OVERLAP - before)):
             return False
-        self._latency.add(turn, path)
+        self._latency.add(self._turns.popleft(), path)
         leapt = abs(self._latency.seconds - before) > IN_ORDER
         self._unchanged = 0 if self._latency.is_shaken else self._unchanged + 1
         if leapt:

@@ -50,7 +50,8 @@ def heard(t, positions, random, microphones=RING, pose=ORIGIN, sensor="ears", sp
     for position in positions:
         times = arrival_times(position, pose.to_parent(microphones)) + random.normal(0, 3e-6, len(microphones))
         ones = np.ones(len(pairs))
-        sources.append(Source(pairs, np.subtract(*times[pairs.T]), 1.8e-11 * ones, ones, 0.7, speech=speech))
+        direction = (offset := pose.to_child(np.array(position, float))) / np.linalg.norm(offset)
+        sources.append(Source(pairs, np.subtract(*times[pairs.T]), 1.8e-11 * ones, ones, 0.7, direction, speech))
     return AudioBlock(sensor, to_stamp(t), to_stamp(0.08), pose, microphones, SPEED, tuple(sources))
 
 

@@ -35,7 +35,8 @@ def check_alignment(rig: Rig, findings: Findings) -> Iterator[str]:
 def judged(findings: Findings) -> Iterator[str]:
     """What was measured well enough to show a fault."""
     for name, fit in findings.arrays.items():
-        yield f"{name}: mirroring, and yaw to within {math.degrees(max(YAW_TOLERANCE, YAW_SIGMAS * fit.yaw.sigma)):.0f}°"
+        within = max(YAW_TOLERANCE, YAW_SIGMAS * fit.yaw.sigma)
+        yield f"{name}: mirroring, and yaw to within {math.degrees(within):.0f}°"
     for name, latency in findings.latencies.items():
         least = CAMERA_TOLERANCE if name in findings.cameras else ARRAY_TOLERANCE
         yield f"{name}: latency, to within {1000 * max(least, 3 * latency.sigma):.0f} ms"
