@@ -1,28 +1,35 @@
 """Reads text files as editors and spreadsheets save them."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ssl_core.errors import InputError
 
+# Web pages and word processors put these in. Inside a word, such as a file's name, they are meant.
+ODD_SPACE = re.compile(r"(?<!\w)[\u00a0\u2007\u202f]|[\u00a0\u2007\u202f](?!\w)")
+
 
 def read_text(path: Path) -> str:
-    """UTF-8, or whichever Unicode encoding a byte-order mark names."""
+    """In the Unicode encoding that a byte-order mark names, or in UTF-8, or failing that in Windows' code page 1252."""
     try:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
+        text = raw.decode("utf-32", "replace")
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
+        text = raw.decode("utf-16", "replace")
     else:
-        encoding = "utf-8-sig"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}: line {line} is not UTF-8 text; save the file as UTF-8") from error
+        text = "".join(map(_decode, raw.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)))
     if "\0" in text:
         raise InputError(f"{path}: not UTF-8 text; save the file as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return ODD_SPACE.sub(" ", text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(line: bytes) -> str:
+    """Line by line, so that one pasted comment does not garble the names in the rest."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")

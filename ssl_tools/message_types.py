@@ -1,8 +1,10 @@
 """Field lists for the messages that rosbags does not know. Bags from before ROS 2 Iron store none of their own."""
 
+import re
 from collections.abc import Collection
 
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+from rosbags.interfaces import Connection, MessageDefinitionFormat
+from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 HEADER = "std_msgs/Header header\n"
@@ -45,4 +47,17 @@ def typestore(present: Collection[str] = ()) -> Typestore:
     store = get_typestore(Stores.ROS2_JAZZY)
     for name, fields in (OWN | common | AUDIO_UTILS | NAOQI | VISION).items():
         store.register(get_types_from_msg(fields, name))
+    return store
+
+
+def stored_types(connection: Connection) -> Typestore | None:
+    """The types that a bag stores for one of its topics, if it does."""
+    text, store = connection.msgdef.data, get_typestore(Stores.EMPTY)
+    if not text or connection.msgdef.format == MessageDefinitionFormat.NONE:
+        return None
+    if connection.msgdef.format == MessageDefinitionFormat.MSG:
+        store.register(get_types_from_msg(text, connection.msgtype))
+    else:
+        parts = filter(None, re.split("={80}\nIDL: .*\n", text))
+        store.register({name: fields for part in parts for name, fields in get_types_from_idl(part).items()})
     return store

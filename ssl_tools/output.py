@@ -1,7 +1,7 @@
 """Puts results in place only once they are whole."""
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,10 +10,11 @@ from ssl_core.errors import InputError
 
 
 @contextmanager
-def staged(out: Path, owned: Iterable[str] = ()) -> Iterator[Path]:
+def staged(out: Path, owned: Collection[str] = ()) -> Iterator[Path]:
     """Yields an empty folder to write into. If that ends well, its entries replace those in `out`.
 
     `owned` names entries that an earlier run may have left, and that must not outlive its other results.
+    A folder is replaced only if it is named there, with a slash at its end.
     """
     created = not out.exists()
     if not (created or out.is_dir()):
@@ -25,7 +26,11 @@ def staged(out: Path, owned: Iterable[str] = ()) -> Iterator[Path]:
             new.mkdir()
             old.mkdir()
             yield new
-            _swap(out, new, old, sorted({*owned, *(entry.name for entry in new.iterdir())}))
+            names = sorted({*(name.rstrip("/") for name in owned), *(entry.name for entry in new.iterdir())})
+            for name in names:
+                if (out / name).is_dir() and f"{name}/" not in owned:
+                    raise InputError(f"{out / name}: a folder is in the way of the result")
+            _swap(out, new, old, names)
     except BaseException:
         if created:
             shutil.rmtree(out, ignore_errors=True)
@@ -33,9 +38,6 @@ def staged(out: Path, owned: Iterable[str] = ()) -> Iterator[Path]:
 
 
 def _swap(out: Path, new: Path, old: Path, names: list[str]) -> None:
-    for name in names:
-        if (out / name).is_dir() and not (name.endswith(".depth") or (out / name / "metadata.yaml").exists()):
-            raise InputError(f"{out / name}: a folder is in the way of the result")
     moves = [(out / name, old / name) for name in names if (out / name).exists()]
     moves += [(new / name, out / name) for name in names if (new / name).exists()]
     try:

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,6 +21,7 @@ FLAG_COLUMNS = ("speaking", "seen", "range_known", "speaker")
 TRACK_COLUMNS = ("t", "id", "x", "y", "z", "vx", "vy", "vz", *COVARIANCE_COLUMNS, *FLAG_COLUMNS)
 ADDED_COLUMNS = ("speaker",)  # which the first release's files lack
 NAME_COLUMNS = ("frame", "id")
+MOST_TITLE_ROWS = 50
 FLAGS = {"0": 0.0, "1": 1.0, "false": 0.0, "true": 1.0}
 
 Table = dict[str, Array]
@@ -72,6 +74,7 @@ def read_table(path: Path, columns: Sequence[str], may_be_nan: Sequence[str] = (
     lines = [(n, line) for n, line in lines if not line.lower().startswith(("#", "sep="))]
     if not lines:
         raise InputError(f"{path}: empty; expected the header {','.join(columns)}")
+    lines = lines[_header_index([line for _, line in lines[:MOST_TITLE_ROWS]], columns) :]
     delimiter = max(",;\t", key=lines[0][1].count)
     try:
         header, *rows = csv.reader((line for _, line in lines), delimiter=delimiter, skipinitialspace=True)
@@ -95,6 +98,12 @@ def read_table(path: Path, columns: Sequence[str], may_be_nan: Sequence[str] = (
                 raise InputError(f"{path}: line {number}: '{text}' is not a valid {column}") from error
     order = np.argsort(np.array(cells["t"]), kind="stable")
     return {column: np.array(values)[order] for column, values in cells.items()}
+
+
+def _header_index(lines: list[str], columns: Sequence[str]) -> int:
+    """Of the first line that names the most columns. Spreadsheets put titles above it."""
+    named = [len({cell.strip(' "') for cell in re.split("[,;\t]", line.lower())} & set(columns)) for line in lines]
+    return named.index(max(named))
 
 
 def _parse(column: str, text: str, decimal_comma: bool) -> str | float:

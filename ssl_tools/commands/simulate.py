@@ -14,7 +14,8 @@ def main(options: Namespace) -> None:
     scene = parse_scene(open_scene(options.scene), options.seed)
     if options.speech:
         scene = replace(scene, speech=options.speech)
-    with staged(options.out, owned=["poses.csv", "bag"]) as folder:
+    bag = "bag/" if (options.out / "bag/metadata.yaml").exists() else "bag"
+    with staged(options.out, owned=["poses.csv", bag, *(f"{name}.depth/" for name in scene.rig.cameras)]) as folder:
         write_recording(scene, folder)
         if options.bag:
             from ssl_tools.bag_writer import write_bag  # rosbags is slow to import

@@ -2,44 +2,66 @@
 
 import re
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from heapq import merge
+from operator import itemgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from rosbags.highlevel import AnyReader
+from rosbags import rosbag1, rosbag2
+from rosbags.interfaces import Connection
+from rosbags.rosbag2 import storage_mcap
+from rosbags.typesys.store import Typestore
 
 from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.units import to_seconds
 from ssl_tools.inputs.salvage import salvage
-from ssl_tools.message_types import typestore
+from ssl_tools.message_types import stored_types, typestore
+
+# rosbag2 marks a definition that it did not find as "unknown", for which rosbags would refuse the whole file.
+_get_msgdef = storage_mcap.get_msgdef
+storage_mcap.get_msgdef = lambda schema: _get_msgdef(schema if schema and schema.data else None)
 
 
 class BagFiles:
+    """Only the definitions of the topics that are read are parsed. Those of service events, for one, cannot be."""
+
     def __init__(self, path: Path, health: Health) -> None:
-        self._path, self._paths, self._types = path, [path], typestore()
+        self._path, self._paths = path, [path]
+        self._stores: dict[tuple[str, str], Typestore] = {}  # by type and stored definition
         try:
             self._survey()
         except InputError:
             if not self._salvage():
                 raise
-            health.fault("cut short", f"{path} was cut short; using the {self.duration:.1f} s that it holds")
-        self._types = typestore(self.topics.values())
+            health.fault(
+                "cut short", f"{path} was cut short or is damaged; using the {self.duration:.1f} s that are whole"
+            )
 
     def messages(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
         """Topic, time of arrival and message."""
-        with self._open() as reader:
-            if connections := [one for one in reader.connections if one.topic in topics]:
-                for connection, arrival, data in reader.messages(connections):
-                    yield connection.topic, arrival, reader.deserialize(data, connection.msgtype)
+        with self._open() as readers:
+            wanted = [(reader, [one for one in reader.connections if one.topic in topics]) for reader in readers]
+            streams = [reader.messages(connections) for reader, connections in wanted if connections]
+            for connection, arrival, data in merge(*streams, key=itemgetter(1)):
+                store = self._store_for(connection)
+                read = store.deserialize_ros1 if self._paths[0].suffix == ".bag" else store.deserialize_cdr
+                yield connection.topic, arrival, read(data, connection.msgtype)
+
+    def _store_for(self, connection: Connection) -> Typestore:
+        if (key := (connection.msgtype, connection.msgdef.data)) not in self._stores:
+            self._stores[key] = stored_types(connection) or typestore(self.topics.values())
+        return self._stores[key]
 
     def _survey(self) -> None:
-        with self._open() as reader:
-            if not reader.message_count:
+        with self._open() as readers:
+            if not (filled := [reader for reader in readers if reader.message_count]):
                 raise InputError(f"{self._path}: the bag holds no messages")
-            self.topics = {connection.topic: connection.msgtype for connection in reader.connections}
-            self.start, self.duration = reader.start_time, to_seconds(reader.duration)
+            self.topics = {one.topic: one.msgtype for reader in readers for one in reader.connections}
+            self.start = min(reader.start_time for reader in filled)
+            self.duration = to_seconds(max(reader.end_time for reader in filled) - self.start)
 
     def _salvage(self) -> bool:
         path = self._path
@@ -63,10 +85,13 @@ class BagFiles:
         return bool(mended)
 
     @contextmanager
-    def _open(self) -> Iterator[AnyReader]:
+    def _open(self) -> Iterator[list[Any]]:
         try:
-            with AnyReader(self._paths, default_typestore=self._types) as reader:
-                yield reader
+            with ExitStack() as stack:
+                yield [
+                    stack.enter_context(rosbag1.Reader(path) if path.suffix == ".bag" else rosbag2.Reader(path))
+                    for path in self._paths
+                ]
         except InputError:
             raise
         except Exception as error:  # each storage format and codec fails with errors of its own

@@ -58,6 +58,8 @@ def _sqlite(source: Path, target: Path) -> None:
                 # The pages that lead to the messages may have been in the part that is lost.
                 for row in message_rows(source) if name == "messages" else old.execute(f'SELECT * FROM "{name}"'):
                     new.execute(f'INSERT OR IGNORE INTO "{name}" VALUES ({",".join("?" * len(row))})', row)
+            if name == "message_definitions":  # rosbag2's word for an empty one, which rosbags refuses
+                new.execute("DELETE FROM message_definitions WHERE encoding = 'unknown'")
         new.commit()
 
 

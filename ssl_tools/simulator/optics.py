@@ -26,8 +26,8 @@ class View(NamedTuple):
     ranges: Array  # m along each pixel's ray
 
 
-def render_video(scene: Scene, camera: Camera) -> Iterator[tuple[Array, Array]]:
-    """BGR frames at the scene's frame rate, each with the true depth of its pixels in metres."""
+def render_video(scene: Scene, camera: Camera) -> Iterator[tuple[Array, Array | None]]:
+    """BGR frames at the scene's frame rate, with their true depth in metres if the camera has a depth_topic."""
     lens = camera.intrinsics
     assert lens is not None
     random = np.random.default_rng([scene.seed, 2])
@@ -58,7 +58,7 @@ def render_video(scene: Scene, camera: Camera) -> Iterator[tuple[Array, Array]]:
         if shown is None or not within(scene.video.frozen, t):
             exposed = _expose(frame.colours, scene, camera, t)
             shown = cv2.add(exposed, grain[row : row + lens.height], dtype=cv2.CV_8U)
-        yield shown, frame.ranges * rays[..., 0]
+        yield shown, frame.ranges * rays[..., 0] if camera.depth_topic else None
 
 
 def _expose(colours: Array, scene: Scene, camera: Camera, t: float) -> Array:

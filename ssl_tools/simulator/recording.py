@@ -52,7 +52,7 @@ def _write_video(scene: Scene, camera: Camera, folder: Path) -> None:
     frames = progress(render_video(scene, camera), camera.name, round(scene.duration * scene.frame_rate))
     for number, (picture, depth) in enumerate(frames):
         video.write(picture)
-        if camera.depth_topic:
+        if depth is not None:
             depths.mkdir(exist_ok=True)
             name = f"{round(1e6 * number / scene.frame_rate):09d}.png"
             cv2.imwrite(str(depths / name), sense_depth(depth, scene.video, random))

@@ -16,6 +16,14 @@ def test_rigs_read_the_same_however_they_were_saved(tmp_path, encoding, newline)
     assert rig.speed_of_sound == pytest.approx(343.2, abs=0.1)
 
 
+@pytest.mark.parametrize(("comment", "encoding"), [("20 °C", "cp1252"), ("уши", "cp866"), ("マイク", "shift_jis")])
+def test_a_comment_in_a_legacy_code_page_and_non_breaking_spaces_do_no_harm(tmp_path, comment, encoding):
+    text = RIG.replace(" ", "\u00a0") + "    device: Gerät\u00a01\n"
+    (tmp_path / "rig.yaml").write_bytes(f"# {comment}\n".encode(encoding) + text.encode())
+    ears = load_rig(tmp_path / "rig.yaml").arrays["ears"]
+    assert (ears.microphones[1, 0], ears.device) == (0.14, "Gerät\u00a01")
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

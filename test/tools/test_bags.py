@@ -17,7 +17,9 @@ SAMPLES = np.random.default_rng(0).integers(-30000, 30000, (480000, 4), np.int16
 Mode, Plugin = rosbag2.CompressionMode, rosbag2.StoragePlugin
 
 
-def write_bag(path, family="audio_utils", rate=16000, plugin=Plugin.MCAP, compression=None, span=(0, 48000), lag=0):
+def write_bag(
+    path, family="audio_utils", rate=16000, plugin=Plugin.MCAP, compression=None, span=(0, 48000), lag=0, event=None
+):
     """ROS 1 if `plugin` is None. The audio is under a namespace, and audio_info comes late."""
     driver = Driver(family)
     writer = rosbag2.Writer(path, version=8, storage_plugin=plugin) if plugin else rosbag1.Writer(path)
@@ -26,6 +28,9 @@ def write_bag(path, family="audio_utils", rate=16000, plugin=Plugin.MCAP, compre
     serialise = driver.serialise if plugin else lambda one: driver.store.serialize_ros1(one, one.__msgtype__)
     with writer:
         audio = writer.add_connection("/robot/ears/audio", driver.kind, typestore=driver.store)
+        if event is not None:
+            kind, digest = "std_srvs/srv/Trigger_Event", "RIHS01_" + 64 * "0"
+            writer.write(writer.add_connection("/reset/_service_event", kind, msgdef=event, rihs01=digest), START, b"")
         for first in range(*span, 800):
             start, end = (START + sample * SECOND // rate for sample in (first, first + 800))
             writer.write(audio, end + lag, serialise(driver.audio(SAMPLES[first : first + 800], rate, start)))
@@ -70,6 +75,28 @@ def test_an_old_bag_without_type_definitions(tmp_path, family):
         database.executescript("DROP TABLE message_definitions; UPDATE schema SET schema_version = 3")
     database.close()
     assert_holds(Bag(path, RIG), 48000)
+
+
+@pytest.mark.parametrize("plugin", Plugin)
+def test_a_bag_with_service_events(tmp_path, plugin):
+    definition = 80 * "=" + "\nSRV: std_srvs/srv/Trigger\n---\nbool success\nstring message\n"
+    assert_holds(Bag(write_bag(tmp_path / "bag", plugin=plugin, event=definition), RIG), 48000)
+
+
+@pytest.mark.parametrize("plugin", Plugin)
+def test_a_bag_with_a_definition_that_the_recorder_did_not_find(tmp_path, plugin):
+    file = next(write_bag(tmp_path / "bag", plugin=plugin, event="?").glob("bag.*"))
+    if plugin == Plugin.MCAP:  # the padding keeps each record's length
+        file.write_bytes(file.read_bytes().replace(b"ros2msg\1\0\0\0?", b"unknown\0\0\0\0\0"))
+    else:
+        with sqlite3.connect(file) as database:
+            database.execute(
+                "UPDATE message_definitions SET encoding = 'unknown', encoded_message_definition = '' "
+                "WHERE topic_type LIKE '%Event'"
+            )
+        database.close()
+    assert b"unknown" in file.read_bytes()
+    assert_holds(Bag(file.parent, RIG), 48000)
 
 
 @pytest.mark.parametrize("plugin", Plugin)

@@ -70,6 +70,8 @@ def test_no_tracks_is_a_score_not_an_error(evaluate):
     "saved",
     [
         TRUTH.encode("utf-8-sig"),
+        f"Küche; take 2,,\n\nin x and y,m\n{TRUTH}".encode("cp1252"),
+        TRUTH.replace(",", ",\u00a0").encode(),
         TRUTH.replace("\n", "\r\n").encode("utf-16"),
         TRUTH.replace(",", ";").replace(".", ",").encode(),
         TRUTH.replace(",", " , ").replace("\n", "\n\n").encode(),
