@@ -12,6 +12,10 @@ find_package(std_msgs REQUIRED)
 file(GLOB messages RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages}
   DEPENDENCIES builtin_interfaces geometry_msgs sensor_msgs std_msgs)
+# The messages' egg-info bears the name of our pip distribution, so pip would uninstall them as an older version of it.
+install(CODE "
+  file(GLOB stray \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/${PROJECT_NAME}-*.egg-info\")
+  file(REMOVE_RECURSE \${stray} none)")
 
 foreach(package ssl_core ssl_audio ssl_vision ssl_fusion ssl_ros ssl_tools)
   ament_python_install_package(${package})
@@ -30,6 +34,12 @@ endif()
 install(DIRECTORY scripts/ DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
 install(PROGRAMS scripts/ssl-track DESTINATION bin)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(FILES setup.cfg DESTINATION share/${PROJECT_NAME})
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  ament_add_pytest_test(tests test TIMEOUT 3600 WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -1,4 +1,4 @@
-"""Builds the optional kernels. Everything else is in pyproject.toml."""
+"""Builds the optional kernels. Everything else is in setup.cfg."""
 
 import os
 from pathlib import Path

@@ -85,15 +85,14 @@ def parts(folder: Path, options: Namespace) -> None:
 def live(folder: Path, options: Namespace) -> None:
     from scenarios.live import in_real_time  # needs ROS
 
-    load = in_real_time(humanoid(folder, FIRST_SEED, options.speech), 3)
-    rows = [(name, f"{share:.1%}", f"{load.memory[name]:.0f} MB") for name, share in load.cpu.items()]
-    print_table(
-        "The nodes live on the humanoid scene",
-        ["node", "of one core", "memory"],
-        [*rows, ("all", f"{sum(load.cpu.values()):.1%}", "")],
-    )
-    rows = [(len(load.delays), *(f"{1000 * one:.0f} ms" for one in np.percentile(load.delays, [50, 99, 100])))]
-    print_table("From a block's last sample to the pose", ["cases", "median", "99th percentile", "longest"], rows)
+    rows, scene = [], humanoid(folder, FIRST_SEED, options.speech)
+    for name, busy in {"quiet": [], "30 joints at 500 Hz": ["tf"], "/clock at 1 kHz": ["clock"]}.items():
+        load = in_real_time(scene, 3, busy)
+        nodes = [f"{share:.1%}, {load.memory[node]:.0f} MB" for node, share in load.cpu.items()]
+        delays = ", ".join(f"{1000 * one:.0f}" for one in np.percentile(load.delays, [50, 99, 100]))
+        rows.append((name, *nodes, f"{sum(load.cpu.values()):.1%}", f"{load.frames:.1%}", f"{delays} ms"))
+    header = ["robot", *load.cpu, "all", "pictures searched", "block to pose: median, 99%, longest"]
+    print_table("The nodes live on the humanoid scene: share of one core, and memory", header, rows)
 
 
 def growth(folder: Path, options: Namespace) -> None:

@@ -24,7 +24,7 @@ def generate_launch_description() -> LaunchDescription:
     ssl_track = ExecutableInPackage("ssl-track", "ssl_tracking")
     return LaunchDescription(
         [
-            DeclareLaunchArgument("scene", default_value="humanoid", description="A built-in scene or a YAML file"),
+            DeclareLaunchArgument("scene", default_value="demo", description="A built-in scene or a YAML file"),
             DeclareLaunchArgument("rviz", default_value="true", description="Open RViz"),
             ExecuteProcess(
                 cmd=[ssl_track, "simulate", LaunchConfiguration("scene"), "--out", folder],

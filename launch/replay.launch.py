@@ -1,6 +1,6 @@
 """Plays a recording folder, audio file or bag through the nodes, and ends with it.
 
-Also takes robot.launch.py's preset, params and rviz.
+Also takes robot.launch.py's preset, params, rviz and hri.
 """
 
 from pathlib import Path
@@ -11,7 +11,9 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ssl_ros.graph import node_environment
+from ssl_core.rig_file import load_rig
+from ssl_ros.environment import node_environment
+from ssl_ros.graph import played_remaps
 
 
 def start_replay(context: LaunchContext) -> list[Action]:
@@ -26,7 +28,8 @@ def start_replay(context: LaunchContext) -> list[Action]:
         parameters=[
             {"input": ParameterValue(str(recording), value_type=str), "rig": ParameterValue(rig, value_type=str)}
         ],
-        additional_env=node_environment(),
+        remappings=played_remaps(load_rig(rig), given["played_on"]),
+        additional_env=node_environment(sends_images=True),
         output="screen",
         on_exit=Shutdown(reason="the recording has ended"),
     )
@@ -39,6 +42,9 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("input", description="A recording folder, an audio file or a bag"),
             DeclareLaunchArgument("rig", default_value="", description="The rig file; default: rig.yaml in the input"),
             DeclareLaunchArgument("namespace", default_value="", description="For the nodes and their topics"),
+            DeclareLaunchArgument(
+                "played_on", default_value="replay", description="A prefix for the inputs and for tf"
+            ),
             OpaqueFunction(function=start_replay),
         ]
     )

@@ -2,57 +2,65 @@
 
 from pathlib import Path
 
-from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from ament_index_python import PackageNotFoundError, get_package_prefix
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from ssl_core.rig import Rig
 from ssl_core.rig_file import load_rig
 from ssl_core.settings import PRESETS
-from ssl_ros.graph import captures_for, node_environment, nodes_for
+from ssl_ros.environment import node_environment
+from ssl_ros.graph import HRI, captures_for, nodes_for, played_remaps
+from ssl_ros.parameter_files import stray_sections
+from ssl_ros.rviz import layout_for
 
 RVIZ_LAYOUT = Path(__file__).parents[1] / "config" / "tracking.rviz"
 
 
-def start_nodes(context: LaunchContext) -> list[Node]:
+def start_nodes(context: LaunchContext) -> list[Action]:
+    def is_on(name: str) -> bool:
+        return IfCondition(LaunchConfiguration(name)).evaluate(context)
+
     given = context.launch_configurations
     rig_file = Path(given["rig"]).expanduser().resolve()
     rig = load_rig(rig_file)
-    clock = {"use_sim_time": IfCondition(LaunchConfiguration("use_sim_time")).evaluate(context)}
-    common = {"namespace": given["namespace"], "additional_env": node_environment()}
-    own_settings = [str(Path(given["params"]).expanduser().resolve(strict=True))] if given["params"] else []
-    nodes = []
-    capture = IfCondition(LaunchConfiguration("capture")).evaluate(context)
-    for spec in nodes_for(rig) + (captures_for(rig) if capture else []):
+    clock = {"use_sim_time": is_on("use_sim_time")}
+    common = {
+        "namespace": given["namespace"],
+        "remappings": played_remaps(rig, given["played_on"]),
+        "additional_env": node_environment(),
+    }
+    files = [Path(given["params"]).expanduser().resolve(strict=True)] if given["params"] else []
+    actions = [warning for file in files for warning in warn_of_strays(file, rig)]
+    for spec in nodes_for(rig) + captures_for(rig) * is_on("capture") + [HRI] * is_on("hri"):
         names = {"rig": str(rig_file), "preset": given["preset"], **spec.parameters}
-        parameters = [
-            clock,
-            {key: ParameterValue(value, value_type=str) for key, value in names.items()},
-            *own_settings,
-        ]
-        nodes.append(
-            Node(
-                package="ssl_tracking",
-                executable=f"{spec.stage}_node",
-                name=spec.name,
-                parameters=parameters,
-                output="screen",
-                **common,
-            )
-        )
-    shown = {"debug_image": list(rig.cameras), "sound_map": list(rig.arrays)}
-    rviz = Node(
-        package="rviz2",
-        executable="rviz2",
-        arguments=["-d", str(RVIZ_LAYOUT), "-f", rig.frame],
-        parameters=[clock],
-        remappings=[(topic, f"{sensors[0]}/{topic}") for topic, sensors in shown.items() if sensors],
-        condition=IfCondition(LaunchConfiguration("rviz")),
-        **common,
-    )
-    return [*nodes, rviz]
+        texts = {key: ParameterValue(value, value_type=str) for key, value in names.items()}
+        program = {"package": "ssl_tracking", "executable": f"{spec.stage}_node", "name": spec.name}
+        actions.append(Node(**program, parameters=[clock, texts, *map(str, files)], output="screen", **common))
+    return actions + ([start_rviz(rig, parameters=[clock], **common)] if is_on("rviz") else [])
+
+
+def warn_of_strays(file: Path, rig: Rig) -> list[Action]:
+    specs = [*nodes_for(rig), *captures_for(rig), HRI]
+    names = {name for spec in specs for name in (spec.name, spec.stage, f"{spec.stage}_node")}
+    known = ", ".join(spec.name for spec in specs)
+    return [
+        LogInfo(msg=f"warning: {file}: the settings under {key} do nothing, since the nodes are {known}")
+        for key in stray_sections(file, names)
+    ]
+
+
+def start_rviz(rig: Rig, namespace: str, **options: object) -> Action:
+    try:
+        get_package_prefix("rviz2")
+    except PackageNotFoundError:
+        return LogInfo(msg="warning: rviz2 is not installed, so the nodes run without it")
+    arguments = ["-d", str(layout_for(RVIZ_LAYOUT, rig, namespace))]
+    return Node(package="rviz2", executable="rviz2", arguments=arguments, namespace=namespace, **options)
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -67,6 +75,8 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("use_sim_time", default_value="false", description="Take time from /clock"),
             DeclareLaunchArgument("rviz", default_value="false", description="Open RViz"),
             DeclareLaunchArgument("capture", default_value="true", description="Record from the rig's devices"),
+            DeclareLaunchArgument("hri", default_value="false", description="Publish people for ROS4HRI"),
+            DeclareLaunchArgument("played_on", default_value="", description="A prefix for the inputs and for tf"),
             OpaqueFunction(function=start_nodes),
         ]
     )

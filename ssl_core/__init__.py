@@ -1,1 +1,5 @@
 """Geometry, rigs, settings and the types that the three stages exchange."""
+
+from ssl_core.libraries import use_libraries
+
+use_libraries()  # here, since every node, tool and test starts by importing this package

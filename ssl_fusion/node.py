@@ -5,10 +5,11 @@ import ssl_ros.one_thread  # noqa: F401
 # isort: split
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from geometry_msgs.msg import PoseWithCovarianceStamped, Transform, TransformStamped
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -16,13 +17,15 @@ from visualization_msgs.msg import MarkerArray
 from ssl_core.errors import InputError
 from ssl_core.estimates import Estimates
 from ssl_core.measurements import Measurement
-from ssl_core.units import SECOND
+from ssl_core.pose import Pose
+from ssl_core.units import SECOND, to_seconds
 from ssl_fusion.fuser import Fuser
-from ssl_fusion.pacing import Pacing
+from ssl_fusion.pacing import LONGEST_PERIOD, Pacing
 from ssl_fusion.pairing import Pairing
 from ssl_ros import messages
+from ssl_ros.graph import VIEW_FRAME, own_frame
 from ssl_ros.markers import Markers
-from ssl_ros.parameters import declare
+from ssl_ros.speaker_frames import SpeakerFrames
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
 from ssl_tracking.msg import FaceArray, FaceDepthArray, SpeechArray, TdoaArray, TrackArray
@@ -33,13 +36,13 @@ MARKER_PERIOD = SECOND // 10
 class FusionNode(StageNode):
     def __init__(self) -> None:
         super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people"))
-        self._speaker_frame = str(declare(self, "speaker_frame", "speaker", "Name of the speaker's tf frame."))
+        self._speaker_frames = SpeakerFrames(self)
         self._fuser = Fuser(self.rig, self.settings, self.health)
         self._latest: dict[str, Measurement] = {}
         self._pacing = Pacing()
         self._drawn = 0
         self._due: int | None = None  # the stamp to publish, once all that has arrived is taken in
-        self._markers = Markers()
+        self._markers = Markers(self.rig)
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._sounds_out = self.create_publisher(TrackArray, "sounds", 10)
         self._pose_out = self.create_publisher(PoseWithCovarianceStamped, "speaker/pose", 10)
@@ -51,6 +54,7 @@ class FusionNode(StageNode):
         self._subscribe(FaceDepthArray, "face_depths", lambda message: pairing.add_annex(messages.read_depths(message)))
         self._subscribe(FaceArray, "faces", lambda message: pairing.add(messages.read_faces(message)))
         self.create_service(Trigger, "reset", self._reset)
+        self.every(to_seconds(LONGEST_PERIOD), self._idle)
 
     def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Sequence[Measurement]]) -> None:
         def receive(message: Any) -> None:
@@ -81,25 +85,35 @@ class FusionNode(StageNode):
         response.success = True
         return response
 
+    def _idle(self) -> None:
+        if not self._pacing.published:
+            self._pacing.idled = self.now()
+            self._send(Estimates(self._pacing.idled))
+
     def _publish(self, stamp: int) -> None:
         estimates = self._fuser.estimates(stamp)
         self._pacing.published = estimates.stamp
+        self._send(estimates)
+
+    def _send(self, estimates: Estimates) -> None:
         header = messages.header(estimates.stamp, self.rig.frame)
         if speaker := estimates.speaker:
             if self._pose_out.get_subscription_count():
                 self._pose_out.publish(messages.speaker_pose_message(speaker, header))
-            shift = Transform(translation=messages.vector(speaker.position))
-            frame = TransformStamped(header=header, child_frame_id=self._speaker_frame, transform=shift)
-            self._tf_out.publish(TFMessage(transforms=[frame]))
+            self._send_frames(header, self._speaker_frames.names, Pose(speaker.position))
         if self._sounds_out.get_subscription_count():
             self._sounds_out.publish(
                 messages.tracks_message(Estimates(estimates.stamp, estimates.sounds), self.rig.frame)
             )
         if self._tracks_out.get_subscription_count():
             self._tracks_out.publish(messages.tracks_message(estimates, self.rig.frame))
-        if abs(stamp - self._drawn) >= MARKER_PERIOD and self._markers_out.get_subscription_count():
-            self._drawn = stamp
-            self._markers_out.publish(self._markers.draw(estimates, self._latest.values(), header))
+        if abs(estimates.stamp - self._drawn) >= MARKER_PERIOD and self._markers_out.get_subscription_count():
+            self._drawn, sensors = estimates.stamp, list(self._latest.values())
+            self._send_frames(header, [own_frame(self.get_namespace(), VIEW_FRAME)], self._markers.view_from(sensors))
+            self._markers_out.publish(self._markers.draw(estimates, sensors, header))
+
+    def _send_frames(self, header: Header, names: Iterable[str], pose: Pose) -> None:
+        self._tf_out.publish(TFMessage(transforms=[messages.transform_message(header, name, pose) for name in names]))
 
 
 def main() -> int:

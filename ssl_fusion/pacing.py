@@ -14,6 +14,7 @@ class Pacing:
 
     def __init__(self) -> None:
         self.published = 0  # the last stamp, which the publisher notes
+        self.idled = 0  # the same before any measurement, when it is on the node's clock
         self._offset: int | None = None  # the sensors' time, less the node's
         self._least_lag, self._gained_at = math.inf, 0
 
@@ -23,7 +24,8 @@ class Pacing:
             return None
         if is_newest:
             self._offset = newest - now
-        return self.published + 1 if 0 <= self.published - newest < FAR_AHEAD else newest
+        last = self.published or self.idled
+        return last + 1 if 0 <= last - newest < FAR_AHEAD else newest
 
     def coasting(self, now: int) -> tuple[int | None, float]:
         """The stamp to publish while the sensors are slow or silent, if one is due, and how soon to ask again."""

@@ -22,16 +22,16 @@ STALL = 1.0  # s without samples after which the device counts as gone
 
 class CaptureNode(StageNode):
     def __init__(self) -> None:
+        self._stream: Any = None  # before anything can be refused: rclpy destroys half-made nodes too
         super().__init__("capture_node", ())
         try:
             import sounddevice
         except (ImportError, OSError) as error:
-            raise InputError("capture needs `pip install sounddevice` and `apt install libportaudio2`") from error
+            raise InputError("capture needs `ssl-track setup`, and `apt install libportaudio2`") from error
         self._sounddevice = sounddevice
         self._array = self.choose_sensor("array", self.rig.arrays)
         self._rate = self._array.sample_rate or DEFAULT_RATE
         self._publisher = self.create_publisher(Audio, self._array.topic, 200)
-        self._stream: Any = None
         self._fed_at = 0.0
         self.every(0.25, self._watch)
 
@@ -78,7 +78,7 @@ class CaptureNode(StageNode):
         self._fed_at = time.monotonic()
         self.health.count("blocks")
         self.health.count("overruns", int(status.input_overflow))
-        stamped = header(self.get_clock().now().nanoseconds - frames * SECOND // self._rate, self._array.parent or "")
+        stamped = header(self.now() - frames * SECOND // self._rate, self._array.parent or "")
         channels, samples = self._array.channel_count, array("B", bytes(data))
         self._publisher.publish(
             Audio(header=stamped, sample_rate=self._rate, channels=channels, encoding="F32LE", data=samples)

@@ -4,11 +4,12 @@ import time
 from collections import Counter
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.node import Node
 
 from ssl_core.corrections import rig_line
 from ssl_core.health import Health
 from ssl_core.rig import Rig
+from ssl_ros.looping_node import LoopingNode
+from ssl_ros.messages import header
 
 LOG_EVERY = 10.0  # s, for each kind of fault
 FAULT_PREFIX = "last fault: "
@@ -17,7 +18,7 @@ FAULT_SHOWN = 3.0  # s
 
 
 class Diagnostics:
-    def __init__(self, node: Node, rig: Rig) -> None:
+    def __init__(self, node: LoopingNode, rig: Rig) -> None:
         self.health = Health(self._log)
         self._node, self._rig = node, rig
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -46,9 +47,7 @@ class Diagnostics:
             hardware_id="ssl_tracking",
             values=[KeyValue(key=key, value=value) for key, value in values.items()],
         )
-        message = DiagnosticArray(status=[status])
-        message.header.stamp = self._node.get_clock().now().to_msg()
-        self._publisher.publish(message)
+        self._publisher.publish(DiagnosticArray(header=header(self._node.now(), ""), status=[status]))
         self._reported, self._reported_at = counts.copy(), now
 
     def _log(self, kind: str, message: str) -> None:

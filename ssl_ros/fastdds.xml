@@ -1,12 +1,12 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS's shared-memory segment is smaller than a VGA frame, so best-effort images get lost.
-     UDP stays beside it, for nodes on other hosts. -->
+<!-- For processes that send images. Fast DDS's shared-memory segment is smaller than a VGA frame, so best-effort images
+     get lost. This one holds a full-HD frame, and takes that much of /dev/shm. UDP stays beside it, for other hosts. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>
       <transport_id>images</transport_id>
       <type>SHM</type>
-      <segment_size>33554432</segment_size>
+      <segment_size>12582912</segment_size>
       <maxMessageSize>8388608</maxMessageSize>
     </transport_descriptor>
     <transport_descriptor>

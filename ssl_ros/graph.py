@@ -1,20 +1,17 @@
-"""The node processes that a rig calls for, for the launch files and `ssl-track run --ros` alike."""
+"""The nodes, topics and frames that a rig calls for, for the launch files and `ssl-track run --ros` alike."""
 
-import os
+import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from ssl_core.health import FUSION
 from ssl_core.rig import Rig
 
-DDS_PROFILE = Path(__file__).with_name("fastdds.xml")
-# Fast DDS 3 renamed the variable.
-DDS_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+SPEAKER_FRAME, VIEW_FRAME = "speaker", "tracking_view"
 
 
 @dataclass(frozen=True)
 class NodeSpec:
-    stage: str  # capture, audio, vision or fusion
+    stage: str  # capture, audio, vision, fusion or hri
     name: str
     sensor: str
     parameters: dict[str, str]
@@ -34,11 +31,24 @@ def captures_for(rig: Rig) -> list[NodeSpec]:
     ]
 
 
-def node_environment() -> dict[str, str]:
-    """What to add to the nodes' environment: room for images, in Fast DDS and in the C library's heap."""
-    # Or each image's memory is handed back to the system, and has to be fetched again page by page.
-    added = {name: os.environ.get(name, str(2**25)) for name in ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_")}
-    if not any(name in os.environ for name in DDS_PROFILE_VARIABLES):
-        older = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
-        added[DDS_PROFILE_VARIABLES[older]] = str(DDS_PROFILE)
-    return added
+HRI = NodeSpec("hri", "hri", "", {})
+
+
+def played_remaps(rig: Rig, prefix: str) -> list[tuple[str, str]]:
+    """Moves all that a recording is played on below `prefix`, where no robot listens."""
+    topics = ["/tf", "/tf_static", "robot_speaking"]
+    for array in rig.arrays.values():
+        topics += [array.topic, array.info_topic, array.playback.topic, array.playback.info_topic]
+    for camera in rig.cameras.values():
+        topics += [camera.topic, camera.input_topic, camera.info_topic, camera.depth_topic or ""]
+    return [(topic, f"{prefix}/{topic.lstrip('/')}") for topic in dict.fromkeys(topics) if topic and prefix]
+
+
+def own_frame(namespace: str, name: str) -> str:
+    """A tf frame that the nodes of no other namespace have."""
+    return f"{namespace.strip('/')}/{name}".lstrip("/")
+
+
+def is_our_frame(name: str) -> bool:
+    """Whether the nodes publish it themselves, by default."""
+    return bool(re.fullmatch(rf"(.*/)?({SPEAKER_FRAME}|{VIEW_FRAME})|(voice|face)_[a-z]+\d+", name))

@@ -14,6 +14,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rosgraph_msgs.msg import Clock
 
 SERVICE_PERIOD = 0.25  # s from one look for requests to the next
 LONGEST_DRAIN = 0.05  # s: a flood of messages must not shut out all else
@@ -32,12 +33,15 @@ class LoopingNode(Node):
         self.alarm = math.inf  # on time.monotonic(): `work` is called then at the latest
         self._chores: list[_Chore] = []
         self._on_demand: list[Any] = []
+        self._clock_input: Any = None
         self._wait_sets: dict[tuple[int, int], Any] = {}
         self._services_executor = SingleThreadedExecutor()
         self._services_executor.add_node(self)
         self.every(SERVICE_PERIOD, self._answer_requests)
 
     def now(self) -> int:
+        if self._clock_input:
+            self.drain(self._clock_input)
         return self.get_clock().now().nanoseconds
 
     def work(self) -> None:
@@ -63,8 +67,9 @@ class LoopingNode(Node):
                 return
 
     def serve(self, stopped: Callable[[], bool]) -> None:
+        self._find_clock()
         while not stopped():
-            waking = [one for one in self.subscriptions if one not in self._on_demand]
+            waking = [one for one in self.subscriptions if one not in self._on_demand and one is not self._clock_input]
             patience = min(self.alarm, *(chore.due for chore in self._chores)) - time.monotonic()
             ready = self._wait(waking, [], max(patience, 0))
             for subscription in waking:
@@ -76,12 +81,17 @@ class LoopingNode(Node):
                     chore.work()
             self.work()
 
+    def _find_clock(self) -> None:
+        """With use_sim_time, rclpy subscribes to /clock. That may tick at 1 kHz, so it is read only by `now`."""
+        self._clock_input = next((one for one in self.subscriptions if one.msg_type is Clock), None)
+
     def _answer_requests(self) -> None:
         services, patience = list(self.services), 0.0
         for _ in range(100):
             if not self._wait([], services, patience):
                 return
             self._services_executor.spin_once(timeout_sec=0)
+            self._find_clock()  # the request may have set use_sim_time
             patience = 0.005  # a client often has a second request
 
     def _wait(self, subscriptions: list[Any], services: list[Any], seconds: float) -> list[int]:

@@ -42,6 +42,12 @@ def pose_message(pose: Pose) -> geometry.Pose:
     return geometry.Pose(position=point(pose.position), orientation=geometry.Quaternion(x=x, y=y, z=z, w=w))
 
 
+def transform_message(stamped: Header, child: str, pose: Pose) -> geometry.TransformStamped:
+    x, y, z, w = pose.quaternion
+    transform = geometry.Transform(translation=vector(pose.position), rotation=geometry.Quaternion(x=x, y=y, z=z, w=w))
+    return geometry.TransformStamped(header=stamped, child_frame_id=child, transform=transform)
+
+
 def _read_pose(message: geometry.Pose) -> Pose:
     return Pose.from_quaternion(xyz(message.position), xyzw(message.orientation))
 

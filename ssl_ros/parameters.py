@@ -1,11 +1,40 @@
 """Settings as ROS parameters."""
 
+import sys
+from collections.abc import Collection
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
+from ssl_core.errors import InputError
 from ssl_core.settings import DECLARED, Settings, load_settings
+from ssl_core.yaml_file import suggest
+from ssl_ros.parameter_files import adopted
+
+# Those of the other nodes and of ROS, which a section for all nodes may hold.
+OTHERS = {"rig", "preset", "array", "camera", "speaker_frame", "input", "use_sim_time", "qos_overrides"}
+
+
+def answer_to(node: Node, names: Collection[str]) -> None:
+    """Makes the sections of parameter files that bear these names count as the node's own."""
+    for key, value in adopted(sys.argv, node.get_namespace(), node.get_name(), names).items():
+        try:
+            node._parameter_overrides[key] = parameter = Parameter(key, value=value)
+        except TypeError as error:
+            raise InputError(f"the parameter '{key}' cannot be {value!r}") from error
+        if key == "use_sim_time":  # which rclpy has declared already
+            node.set_parameters([parameter])
+
+
+def unknown_parameters(node: Node) -> list[str]:
+    """A complaint about each that was given, and that no node has."""
+    return [
+        f"the parameter '{key}' is unknown, and does nothing; {suggest(key, [*DECLARED, *OTHERS])}"
+        for key in node._parameter_overrides
+        if not (key in DECLARED or key.split(".")[0] in OTHERS or node.has_parameter(key))
+    ]
 
 
 def declare(node: Node, name: str, default: Any, meaning: str) -> Any:

@@ -1,4 +1,4 @@
-"""What the three nodes have in common: parameters, guarded inputs, tf and diagnostics."""
+"""What the nodes have in common: parameters, guarded inputs, tf and diagnostics."""
 
 import time
 from collections.abc import Callable, Collection, Mapping
@@ -11,9 +11,10 @@ from ssl_core.rig_file import load_rig
 from ssl_core.units import to_seconds
 from ssl_core.yaml_file import suggest
 from ssl_ros.diagnostics import Diagnostics
+from ssl_ros.graph import captures_for, nodes_for
 from ssl_ros.live_frames import LiveFrames
 from ssl_ros.looping_node import LoopingNode
-from ssl_ros.parameters import declare, declare_settings
+from ssl_ros.parameters import answer_to, declare, declare_settings, unknown_parameters
 from ssl_ros.subscription import POLL, MatchedSubscription
 
 SILENCE = 3.5  # s without a message before a warning
@@ -24,12 +25,21 @@ SensorKind = TypeVar("SensorKind", bound=Sensor)
 class StageNode(LoopingNode):
     def __init__(self, name: str, sections: tuple[str, ...]) -> None:
         super().__init__(name)
+        stage = name.removesuffix("_node")
+        answer_to(self, {name, stage, self.get_name()})
         if not (rig_file := declare(self, "rig", "", "Path of the rig file.")):
             raise InputError("no rig file: give one with --ros-args -p rig:=FILE")
         self.rig = load_rig(str(rig_file))
+        if (
+            len(launched := [one.name for one in nodes_for(self.rig) + captures_for(self.rig) if one.stage == stage])
+            == 1
+        ):
+            answer_to(self, {name, stage, self.get_name(), *launched})
         self.settings = declare_settings(self, sections)
         self._diagnostics = Diagnostics(self, self.rig)
         self.health = self._diagnostics.health
+        for number, complaint in enumerate(unknown_parameters(self), 1):
+            self.health.fault(f"unknown parameter {number}", complaint)
         self._inputs: list[MatchedSubscription] = []
         self._arrived_at: dict[str, float] = {}
         self.every(POLL, self._match_inputs)

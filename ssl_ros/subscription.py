@@ -37,11 +37,15 @@ class MatchedSubscription:
         self._node, self._kinds, self._depth, self._callback, self._latched = node, kinds, depth, callback, latched
         self.topic = node.resolve_topic_name(topic)
         self.trouble = ""  # the likeliest reason, should nothing arrive
+        self.wanted = True  # while it is not, nothing is subscribed to
         self._subscription: Any = None
         self._matched: tuple[str, bool, bool] | None = None
 
     def match(self) -> None:
         """To be called every POLL seconds."""
+        if not self.wanted:
+            self._unsubscribe()
+            return
         publishers = self._node.get_publishers_info_by_topic(self.topic)
         offered = sorted({publisher.topic_type for publisher in publishers})
         kind = next((name for name in offered if name in self._kinds), None)
@@ -57,8 +61,7 @@ class MatchedSubscription:
         kept = self._latched and all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
         if (kind, reliable, kept) == self._matched:
             return
-        if self._subscription:
-            self._node.destroy_subscription(self._subscription)
+        self._unsubscribe()
         qos = QoSProfile(
             depth=self._depth,
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
@@ -66,3 +69,8 @@ class MatchedSubscription:
         )
         self._subscription = self._node.create_subscription(installed, self.topic, self._callback, qos)
         self._matched = kind, reliable, kept
+
+    def _unsubscribe(self) -> None:
+        if self._subscription:
+            self._node.destroy_subscription(self._subscription)
+        self._subscription = self._matched = None

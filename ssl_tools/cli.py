@@ -27,7 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except ModuleNotFoundError as error:
         ros = (error.name or "").split(".")[0] in ("rclpy", "ssl_tracking")
-        cure = "use ./run, or source a ROS 2 workspace with ssl_tracking built" if ros else "`pip install .` brings it"
+        cure = (
+            "use ./run, or source a ROS 2 workspace with ssl_tracking built" if ros else "`ssl-track setup` brings it"
+        )
         message = f"this needs the Python module '{error.name}'; {cure}"
     except KeyboardInterrupt:
         print("ssl-track: interrupted; no result was changed", file=sys.stderr)
@@ -86,6 +88,8 @@ def _parser() -> argparse.ArgumentParser:
     calibrate.add_argument("input", type=Path, metavar="INPUT", help="20 to 30 s, best with the head turning")
     calibrate.add_argument("--out", type=Path, required=True, metavar="RIG.yaml", help="the corrected rig")
     calibrate.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
+
+    command("setup", "set_up", "Install the libraries that apt lacks into the sourced ROS workspace.")
 
     evaluate = command("eval", "evaluate", "Score tracks against truth.")
     evaluate.add_argument("tracks", type=Path, metavar="TRACKS.csv")

@@ -1,5 +1,7 @@
 """OpenCV's Haar cascades (Gehrig 3.2.1)."""
 
+from __future__ import annotations  # OpenCV 5 lacks the class that they name
+
 import sys
 from pathlib import Path
 

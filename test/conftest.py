@@ -5,14 +5,14 @@ import pytest
 
 # Before NumPy and rclpy load. Discovery stays on this machine, in a domain of this run's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 40)
 
 from helpers import simulate, small_humanoid
 
-from ssl_ros.graph import node_environment
+from ssl_ros.environment import keep_on_this_host, node_environment
 
-os.environ.update(node_environment())
+keep_on_this_host()
+os.environ.update(node_environment(sends_images=True))
 
 
 @pytest.fixture(scope="session")

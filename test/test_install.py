@@ -2,9 +2,15 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
 import pytest
+import scipy
 from helpers import ROOT
+
+from ssl_core.libraries import VERSION
+from ssl_tools.commands.set_up import requirements
 
 
 @pytest.mark.parametrize("compiler", ["c++", "absent"])
@@ -30,7 +36,11 @@ def test_the_wheel_runs_outside_the_checkout_without_ros(humanoid, tmp_path, com
     assert (tmp_path / "out/report.html").exists()
     live = run("--ros")
     assert (live.returncode, "source a ROS 2 workspace" in live.stderr) == (2, True)
-    data = [path.relative_to(source) for path in source.glob("ssl_*/**/*") if path.suffix in (".yaml", ".xml", ".html")]
+    data = [
+        path.relative_to(source)
+        for path in source.glob("ssl_*/**/*")
+        if path.suffix in (".yaml", ".xml", ".html", ".js")
+    ]
     assert data and all((site / path).exists() for path in data)
     assert bool(list(site.glob("ssl_kernels*"))) == (
         compiler != "absent" and os.environ.get("SSL_TRACKING_KERNELS") != "0"
@@ -43,3 +53,34 @@ def test_a_missing_compiler_gets_one_clear_line(tmp_path):
     run = subprocess.run([tmp_path / "run", "true"], env=os.environ | {"CXX": "absent"}, capture_output=True, text=True)
     (line,) = run.stderr.splitlines()
     assert (run.returncode, "no C++ compiler" in line) == (1, True)
+
+
+def test_setup_leaves_numpy_scipy_and_opencv_as_they_are():
+    wanted = requirements(ROOT / "setup.cfg")
+    assert {f"numpy=={np.__version__}", f"scipy=={scipy.__version__}", "sounddevice>=0.4"} <= set(wanted)
+    assert any(one.startswith("silero") for one in wanted) and not any(
+        one.startswith(("opencv", "#")) for one in wanted
+    )
+
+
+def test_our_processes_find_the_libraries_that_setup_has_installed(tmp_path):
+    (folder := tmp_path / "share/ssl_tracking/libraries/lib" / VERSION / "site-packages").mkdir(parents=True)
+    (folder / "soundfile.py").write_text("raise SystemExit(42)")
+    environment = os.environ | {"AMENT_PREFIX_PATH": f"{tmp_path}/other:{tmp_path}"}
+    command = [sys.executable, "-c", "import ssl_tools.cli as cli; cli.main(['check', '.'])"]
+    assert subprocess.run(command, env=environment, cwd=ROOT).returncode == 42
+
+
+def test_pip_cannot_take_the_generated_messages_for_our_distribution():
+    messages = pytest.importorskip("ssl_tracking.msg")
+    assert not list(Path(messages.__file__).parents[2].glob("ssl_tracking-*"))
+
+
+def test_opencv_5_stops_only_what_needs_its_cascades(humanoid, tmp_path):
+    def run(*flags):
+        program = "import cv2, sys; del cv2.CascadeClassifier; import ssl_tools.cli as cli; sys.exit(cli.main())"
+        command = [sys.executable, "-c", program, "run", humanoid, "--out", tmp_path, "--no-report", *flags]
+        return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+    assert run("--only", "audio").returncode == 0
+    assert "has no Haar cascades" in (refused := run()).stderr and refused.returncode == 2

@@ -1,15 +1,19 @@
 """The three nodes as processes over DDS: their CPU, their delay and their memory. Linux only."""
 
 import os
+import subprocess
+import sys
 import time
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
+from ssl_core.events import Picture
 from ssl_core.settings import Settings
 from ssl_core.units import Array, to_stamp
 from ssl_ros.decoding import nanoseconds
@@ -18,7 +22,7 @@ from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Request, Timed
 from ssl_tools.live.nodes import Graph, running_nodes
 from ssl_tools.live.player import Player
-from ssl_tracking.msg import TdoaArray
+from ssl_tracking.msg import FaceArray, TdoaArray
 
 HOUR_SPEED = 5  # times real time
 
@@ -54,6 +58,7 @@ class Load:
     cpu: dict[str, float]  # share of one core, by node
     memory: dict[str, float]  # MB
     delays: Array  # s
+    frames: float  # share of the pictures that were searched
 
 
 def usage(graph: Graph) -> Array:
@@ -63,9 +68,23 @@ def usage(graph: Graph) -> Array:
     return np.array([[(int(row[11]) + int(row[12])) / ticks, int(row[21]) * page / 1e6] for row in rows]).T
 
 
-def in_real_time(folder: Path, times: int) -> Load:
+@contextmanager
+def neighbour(namespace: str, busy: Collection[str]) -> Iterator[None]:
+    """A process that publishes the rest of a humanoid's "tf", or a "clock", or both."""
+    command = [sys.executable, Path(__file__).with_name("busy_robot.py"), f"{namespace}/replay/tf", *busy]
+    with subprocess.Popen(command) as process:
+        try:
+            yield
+        finally:
+            process.terminate()
+
+
+def in_real_time(folder: Path, times: int, busy: Collection[str] = ()) -> Load:
     recording, blocks, poses = Looped(folder, times), [], []
-    with running_nodes(recording.rig, folder / "rig.yaml", Settings()) as graph:
+    with (
+        running_nodes(recording.rig, folder / "rig.yaml", Settings(), use_sim_time="clock" in busy) as graph,
+        neighbour(graph.node.get_namespace(), busy),
+    ):
         # DDS stamps each message as it is published, so it does not matter when they are read here.
         graph.node.create_subscription(
             TdoaArray, "tdoa", lambda one, info: blocks.append((info["source_timestamp"], read_tdoa(one).end)), 1000
@@ -76,6 +95,8 @@ def in_real_time(folder: Path, times: int) -> Load:
             lambda one, info: poses.append((info["source_timestamp"], nanoseconds(one.header.stamp))),
             1000,
         )
+        frames = []
+        graph.node.create_subscription(FaceArray, "faces", lambda _: frames.append(1), 1000, raw=True)
         player, first = Timing(graph.node, recording), None
         for wait in player.play():
             if player.sent and first is None:
@@ -91,7 +112,8 @@ def in_real_time(folder: Path, times: int) -> Load:
         if 0 < index < len(poses) and published - poses[index - 1][0] < to_stamp(0.2):  # there is a speaker
             delays.append(next(at for at, stamp in [*poses[index:], (poses[-1][0], end)] if stamp >= end) - sent)
     shares = (cpu - first) / recording.duration
-    return Load(dict(zip(names, shares, strict=True)), dict(zip(names, memory, strict=True)), np.array(delays) / 1e9)
+    searched = len(frames) / sum(isinstance(event, Picture) for _, event in recording.events())
+    return Load(*(dict(zip(names, one, strict=True)) for one in (shares, memory)), np.array(delays) / 1e9, searched)
 
 
 def over_an_hour(folder: Path) -> dict[str, list[float]]:

@@ -19,7 +19,8 @@ from rclpy.signals import SignalHandlerOptions
 from ssl_core.errors import InputError
 from ssl_core.rig import Rig
 from ssl_core.settings import DECLARED, Settings
-from ssl_ros.graph import NodeSpec, node_environment, nodes_for
+from ssl_ros.environment import keep_on_this_host, node_environment
+from ssl_ros.graph import NodeSpec, nodes_for, played_remaps
 
 PRIVATE_DOMAINS = range(60, 101)
 
@@ -39,14 +40,17 @@ class Graph:
 
 
 @contextmanager
-def running_nodes(rig: Rig, rig_file: Path, settings: Settings) -> Iterator[Graph]:
+def running_nodes(rig: Rig, rig_file: Path, settings: Settings, use_sim_time: bool = False) -> Iterator[Graph]:
     # Played data must never reach a real robot: it stays on this machine, and by default in a domain of its own.
-    os.environ.update(node_environment(), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    keep_on_this_host()
+    os.environ.update(node_environment(sends_images=True))
     os.environ.setdefault("ROS_DOMAIN_ID", str(PRIVATE_DOMAINS[os.getpid() % len(PRIVATE_DOMAINS)]))
     namespace = f"/ssl_track_{os.getpid()}"
-    remaps = [word for topic in _absolute_topics(rig) for word in ("-r", f"{topic}:={namespace}{topic}")]
-    arguments = ["--ros-args", "-r", f"__ns:={namespace}", *remaps]
-    parameters = {"rig": str(rig_file.resolve())} | {key: settings.get(key) for key in DECLARED}
+    remaps = [("__ns", namespace), ("/diagnostics", "diagnostics"), *played_remaps(rig, "replay")]
+    arguments = ["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))]
+    parameters = {"rig": str(rig_file.resolve()), "use_sim_time": use_sim_time} | {
+        key: settings.get(key) for key in DECLARED
+    }
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         processes = {
@@ -62,11 +66,6 @@ def running_nodes(rig: Rig, rig_file: Path, settings: Settings) -> Iterator[Grap
         yield Graph(node, processes, executor.spin_once)
 
 
-def _absolute_topics(rig: Rig) -> list[str]:
-    topics = [sensor.topic for sensor in rig.sensors] + [camera.info_topic for camera in rig.cameras.values()]
-    return ["/tf", "/tf_static", "/diagnostics", *(topic for topic in topics if topic.startswith("/"))]
-
-
 @contextmanager
 def _process(
     spec: NodeSpec, arguments: list[str], parameters: dict[str, object], folder: Path
@@ -76,7 +75,7 @@ def _process(
         json.dumps({"/**": {"ros__parameters": {**parameters, **spec.parameters}}}, ensure_ascii=False), "utf-8"
     )
     command = [sys.executable, "-m", f"ssl_{spec.stage}.node", *arguments, "-r", f"__node:={spec.name}"]
-    process = subprocess.Popen([*command, "--params-file", str(file)])
+    process = subprocess.Popen([*command, "--params-file", str(file)], env=os.environ | node_environment())
     try:
         yield process
     finally:

@@ -9,9 +9,11 @@ from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from ssl_core.errors import InputError
+from ssl_core.frames import Transform
 from ssl_core.units import SECOND, to_seconds
 from ssl_ros.audio import AUDIO_TYPE
 from ssl_ros.detections import DETECTIONS_TYPE
+from ssl_ros.graph import is_our_frame
 from ssl_ros.images import RAW_IMAGE
 from ssl_ros.parameters import declare
 from ssl_ros.spinning import spin
@@ -52,8 +54,13 @@ class Player:
             if time.monotonic() > deadline:
                 raise InputError(f"no node has connected to {', '.join(unheard)} within {PATIENCE:.0f} s")
             yield 0.05
+        if self._node.count_publishers("tracks") > 1:
+            tracks = self._node.resolve_topic_name("tracks")
+            raise InputError(f"another tracker publishes {tracks}, and would take the played data; give a namespace")
         self.shift = shift = self.now() + SETTLING - self._recording.start
         for arrival, event in self._recording.events():
+            if isinstance(event, Transform) and event.stamp is not None and is_our_frame(event.child):
+                continue
             topic, _, data = encode(event, self._recording.rig, shift)
             while (wait := arrival + shift - self.now()) > 0:
                 yield to_seconds(wait)

@@ -40,7 +40,7 @@ class LiveRun:
                 graph.wait(wait)
                 while received and player.shift is not None:
                     estimates = read_tracks(received.popleft())
-                    if estimates.stamp - player.shift <= end:
+                    if self._recording.start <= estimates.stamp - player.shift <= end:
                         latest = read_tracks(sounds[0]).tracks if sounds else ()
                         yield replace(estimates, stamp=estimates.stamp - player.shift, sounds=latest)
 

@@ -1,6 +1,6 @@
 """report.html: one self-contained page about a run."""
 
-from base64 import b64encode
+import json
 from html import escape
 from pathlib import Path
 from string import Template
@@ -9,7 +9,7 @@ from typing import Any
 from ssl_tools.inputs.placed import first_poses
 from ssl_tools.inputs.recording import Recording
 from ssl_tools.report import charts
-from ssl_tools.report.stills import annotated_stills
+from ssl_tools.report.replay import LONGEST, data_url, replay_of
 from ssl_tools.results import describe
 from ssl_tools.scoring import Score
 from ssl_tools.tables import Table
@@ -31,18 +31,15 @@ def write_report(
     figures = [
         _figure(
             charts.from_above(tracks, sounds, truth, recording.rig, poses),
-            "png",
             "From above. Sensors are where they started, dotted tracks have no range, and crosses are other sounds.",
         ),
         _figure(
             charts.over_time(tracks, sounds, truth, poses, recording.duration),
-            "png",
             "Bearing and speech. Lines are thick while speaking; crosses are other sounds.",
         ),
     ]
-    stills = [_figure(jpeg, "jpeg", caption) for jpeg, caption in annotated_stills(recording, tracks)]
     errors = (
-        [_figure(charts.errors(score, recording.duration), "png", "Each matched track against the truth.")]
+        [_figure(charts.errors(score, recording.duration), "Each matched track against the truth.")]
         if score and score.matches
         else []
     )
@@ -54,9 +51,10 @@ def write_report(
         ),
         tiles="".join(f"<div><b>{escape(value)}</b>{escape(name)}</div>" for name, value in tiles.items()),
         warnings="".join(f"<p class=warning>{escape(warning)}</p>" for warning in summary["warnings"]),
-        sections=_section("Tracks", figures, "wide")
-        + _section("What the cameras saw", stills, "")
-        + _section("Error", errors, "wide"),
+        sections=_section("Tracks", figures) + _section("Error", errors),
+        played=f"The first {LONGEST / 60:.0f} minutes." if recording.duration > LONGEST else "",
+        run=json.dumps(replay_of(recording, tracks, sounds, truth), separators=(",", ":")).replace("<", "\\u003c"),
+        player=Path(__file__).with_name("player.js").read_text("utf-8"),
         counts=_rows(
             {name: ", ".join(f"{kind} {n}" for kind, n in counts.items()) for name, counts in summary["counts"].items()}
         ),
@@ -65,13 +63,13 @@ def write_report(
     path.write_text(page, "utf-8")
 
 
-def _figure(image: bytes, kind: str, caption: str) -> str:
-    source = f"data:image/{kind};base64,{b64encode(image).decode()}"
+def _figure(png: bytes, caption: str) -> str:
+    source = data_url(png, "image/png")
     return f'<figure><img src="{source}" alt="{escape(caption)}"><figcaption>{escape(caption)}</figcaption></figure>'
 
 
-def _section(heading: str, figures: list[str], style: str) -> str:
-    return f'<h2>{heading}</h2><section class="{style}">{"".join(figures)}</section>' if figures else ""
+def _section(heading: str, figures: list[str]) -> str:
+    return f"<h2>{heading}</h2><section>{''.join(figures)}</section>" if figures else ""
 
 
 def _rows(values: dict[str, Any]) -> str:

@@ -57,7 +57,7 @@ def from_above(tracks: Table, sounds: Table, truth: Table | None, rig: Rig, pose
 
 def over_time(tracks: Table, sounds: Table, truth: Table | None, poses: dict[str, Pose], duration: float) -> bytes:
     figure = Figure((6, 5), layout="constrained")
-    bearing, speech = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    bearing, speech = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": (3, 1)})
     origin_name, origin = next(iter(poses.items()), ("the origin", Pose()))
     labels: list[str] = []
     for table, is_truth in ((truth, True), (tracks, False)):
@@ -75,7 +75,7 @@ def over_time(tracks: Table, sounds: Table, truth: Table | None, poses: dict[str
     bearing.set(ylabel=f"azimuth from {origin_name} (°)", xlim=(0, duration))
     speech.set(xlabel="time (s)", ylabel="speaking", yticks=[])
     if len(labels) <= 10:
-        speech.set_yticks(range(len(labels)), labels, fontsize=8, parse_math=False)
+        speech.set_yticks(range(len(labels)), [label.replace("$", r"\$") for label in labels], fontsize=8)
     return _png(figure)
 
 

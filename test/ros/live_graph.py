@@ -10,6 +10,8 @@ import rclpy
 from ament_index_python import get_package_prefix
 from rclpy.executors import SingleThreadedExecutor
 
+from ssl_ros.environment import node_environment
+
 NUMBERS = count()
 
 
@@ -39,15 +41,16 @@ class LiveGraph:
         self.node.destroy_node()
         self._context.shutdown()
 
-    def start(self, executable, prefix=(), environment=None, **parameters):
+    def start(self, executable, prefix=(), environment=None, flags=(), **parameters):
         """Runs an installed executable, as `ros2 run` would. Its output goes to `process.log`."""
         command = [*prefix, Path(get_package_prefix("ssl_tracking"), "lib/ssl_tracking", executable)]
-        command += ["--ros-args", "-r", f"__ns:={self.namespace}"]
+        command += ["--ros-args", "-r", f"__ns:={self.namespace}", *flags]
         for name, value in parameters.items():
             command += ["-p", f"{name}:={value}"]
         log = self.folder / f"{Path(executable).name}_{len(self._processes)}.log"
+        environment = os.environ | node_environment(sends_images=executable == "player_node") | (environment or {})
         with log.open("w") as file:
-            process = subprocess.Popen(command, stdout=file, stderr=file, env=os.environ | (environment or {}))
+            process = subprocess.Popen(command, stdout=file, stderr=file, env=environment)
         process.log = log
         self._processes.append(process)
         return process

@@ -1,4 +1,5 @@
 import os
+import shutil
 
 import pytest
 import yaml
@@ -10,6 +11,7 @@ from ament_index_python import get_package_share_path  # noqa: E402
 from launch import LaunchDescription  # noqa: E402
 from launch.actions import IncludeLaunchDescription  # noqa: E402
 from launch.launch_description_sources import PythonLaunchDescriptionSource  # noqa: E402
+from tf2_msgs.msg import TFMessage  # noqa: E402
 
 from ssl_ros.decoding import nanoseconds  # noqa: E402
 from ssl_ros.messages import read_tracks  # noqa: E402
@@ -32,8 +34,10 @@ def robot(humanoid):
 
 
 @launch_pytest.fixture
-def replay(humanoid):
-    return launched("replay.launch.py", input=humanoid / "bag")
+def replay(humanoid, tmp_path):
+    (tmp_path / "mine.yaml").write_text("fusion_node: {ros__parameters: {speaker_frame: talker}}")
+    no_window = str(not shutil.which("rviz2"))  # asking for an RViz that is absent must do no harm
+    return launched("replay.launch.py", input=humanoid / "bag", params=tmp_path / "mine.yaml", rviz=no_window)
 
 
 @launch_pytest.fixture
@@ -66,7 +70,9 @@ def test_robot(graph, humanoid):
 
 @pytest.mark.launch(fixture=replay)
 def test_replay(graph, humanoid):
+    robots, played = graph.record(TFMessage, "/tf"), graph.record(TFMessage, f"{NAMESPACE}/replay/tf")
     assert_tracks_the_scene(graph, humanoid)
+    assert not robots and {one.child_frame_id for message in played for one in message.transforms} == {"head", "talker"}
 
 
 @pytest.mark.launch(fixture=demo)

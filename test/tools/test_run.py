@@ -75,7 +75,7 @@ def test_the_report_stands_alone_and_keeps_names_as_text(copy, tmp_path):
     recording = copy.rename(tmp_path / "<b>take & 2")
     assert ssl_track("run", recording, "--out", tmp_path / "out") == 0
     page = (tmp_path / "out/report.html").read_text()
-    assert (page.count('src="data:image/png'), page.count('src="data:image/jpeg'), page.count("src=")) == (3, 4, 7)
+    assert page.count('src="data:image/png') == page.count("src=") == 3 and "://" not in page
     assert "<h1>&lt;b&gt;take &amp; 2</h1>" in page
     track(recording, tmp_path / "out", "--only", "audio")
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["sounds.csv", "summary.json", "tracks.csv"]

@@ -1,0 +1,34 @@
+# A humanoid with a depth camera and a fan. Two people take turns, and the head turns to whoever talks, so the other one is
+# out of view and remembered. A radio plays, and a poster hangs on the wall.
+duration: 24
+room: {size: [6, 5, 2.8], rt60: 0.35}
+variation: 0.15
+frames:
+  head: {position: [1.5, 2.4, 1.3], turns_to_talker: true}
+rig:
+  frame: odom
+  arrays:
+    ears:
+      parent: head
+      position: [0, 0, 0.1]
+      microphones: [[-0.032, 0, 0], [0, -0.032, 0], [0.032, 0, 0], [0, 0.032, 0]]
+  cameras:
+    eye:
+      parent: head
+      position: [0.08, 0, 0]
+      depth_topic: eye/depth
+      width: 640
+      height: 480
+      fx: 500
+      fy: 500
+      cx: 319.5
+      cy: 239.5
+people:
+  - path: [[0, 3.1, 3.4, 1.6], [13, 3.1, 3.4, 1.6], [17, 3.5, 2.9, 1.6], [24, 3.5, 2.9, 1.6]]
+    speaks: [[0.5, 6], [12.5, 18]]
+  - {position: [3.0, 1.2, 1.75], speaks: [[6.5, 12], [18.5, 24]]}
+posters:
+  - {position: [5.98, 2.0, 1.7], facing_deg: 180, face_width: 0.25}
+noises:
+  - {parent: head, position: [-0.2, 0, -0.05], level_db: -10}
+  - {sound: music, position: [0.6, 4.4, 1.0], level_db: -3, plays: [[3, 21]]}
