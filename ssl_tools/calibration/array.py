@@ -30,10 +30,11 @@ WARP_SIGMA = 0.04  # by which a housing or a fan spreads the bearings apart
 FULL_LENGTH = 90  # the percentile of the lengths that echoes have left alone
 FITS = 2.5  # standard deviations within which a voice is a face's
 AGREES = 1.8  # the width of the bell by which it counts toward the agreement
-TRUSTED = 0.75  # an agreement below which the latency is less sure than its fit says
+TRUSTED = 0.75  # an agreement below which yaw and latency are less sure than their fit says
 AT_A_PLACE = 5  # voices
 CLEARLY = 1.25  # times the agreement, by which one account beats another
 SECOND_GUESS = 0.6  # an agreement below which orientations that are not level are tried too
+LEAST_SPREAD = np.radians(12)  # of the faces' bearings in the array's axes: any tilt can explain a single bearing
 
 
 class Account(NamedTuple):
@@ -89,7 +90,7 @@ class ArrayFitter:
         if self._is_straight:  # its mirror image is itself, turned about
             best, knows_side = max(sides, key=lambda one: self._agreement(one) * (2 + self._facing(one))), True
         is_tilted = False
-        if self._agreement(best) < SECOND_GUESS and not self._is_straight:
+        if self._agreement(best) < SECOND_GUESS and not self._is_straight and self._spread(best) > LEAST_SPREAD:
             tilted = self._best_tilted()
             if is_tilted := self._agreement(tilted) > CLEARLY * self._agreement(best) + 0.1:
                 best, knows_side = tilted, True
@@ -143,12 +144,12 @@ class ArrayFitter:
             log_size = Measured(float(np.percentile(lengths[fitting], FULL_LENGTH)), np.hypot(spread[1], 0.03))
         turn, agreement = account.rotation @ given.rotation.T, self._agreement(account)
         # Voices whose own face is not seen go with another's, most often at one end of the head's swing.
-        latency_sigma = spread[0] * max(TRUSTED / (agreement + 1e-9), 1) ** 2
+        doubt = max(TRUSTED / (agreement + 1e-9), 1)
         return ArrayFit(
             account,
-            Measured(float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])), spread[2]),
+            Measured(float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])), spread[2] * doubt**0.5),
             is_tilted,
-            Measured(account.latency, latency_sigma),
+            Measured(account.latency, spread[0] * doubt**2),
             log_size,
             knows_side,
             int((np.bincount(belongs.argmax(axis=1)[fitting], minlength=1) >= AT_A_PLACE).sum()),
@@ -198,6 +199,11 @@ class ArrayFitter:
     def _agreement(self, account: Account) -> float:
         squares = (self._residuals(account, self._pair(account)) ** 2).sum(axis=1)
         return float(np.exp(-0.5 * squares / AGREES**2).sum() / max(len(squares), LEAST_VOICES))
+
+    def _spread(self, account: Account) -> float:
+        """The angle within which three in four of the talkers' bearings lie about their mean."""
+        rays = self._toward(self._pair(account), account.latency)
+        return float(np.arccos(np.percentile(rays @ _unit(rays.sum(axis=0)), 25))) if len(rays) else 0.0
 
     def _facing(self, account: Account) -> float:
         """The cosine between the array's x and the faces: a straight array is spoken to from its front."""
