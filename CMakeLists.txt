@@ -17,8 +17,9 @@ install(CODE "
   file(GLOB stray \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/${PROJECT_NAME}-*.egg-info\")
   file(REMOVE_RECURSE \${stray} none)")
 
+file(TOUCH ${CMAKE_CURRENT_BINARY_DIR}/empty.cfg)  # or each package would take setup.cfg for its own
 foreach(package ssl_core ssl_audio ssl_vision ssl_fusion ssl_ros ssl_tools)
-  ament_python_install_package(${package})
+  ament_python_install_package(${package} SETUP_CFG ${CMAKE_CURRENT_BINARY_DIR}/empty.cfg)
 endforeach()
 
 # Without these, NumPy does their work.

@@ -109,6 +109,8 @@ def presets(folder: Path, options: Namespace) -> None:
     header = ["preset", "RMSE", "coverage", "false"]
     offices = [simulate(folder / str(seed), open_scene("office"), seed, options.speech) for seed in SEEDS]
     print_table("A seated talker in the simulated office", header, rows(offices, sorted(PRESETS)))
+    lively = [grimm.in_a_livelier_room(folder / f"lively{seed}", seed, options.speech) for seed in SEEDS]
+    print_table("The same at 1.4 m and an RT60 of 0.4 s", header, rows(lively, ["default", "grimm2002"]))
     if recordings := sorted(options.shared.glob("recordings/aira-*")):
         print_table("The real aira-* recordings", header, rows(recordings, ["default", "m3k"]))
 

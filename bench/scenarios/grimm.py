@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.tracking import track
+from scenarios.tracking import simulate, track
 from ssl_core.pose import angles_deg, unit_vector, wrap_angle
 from ssl_core.settings import load_settings
 from ssl_core.units import Array, to_seconds, to_stamp
@@ -30,6 +30,14 @@ MOTIONS: dict[str, Motion] = {
     "constant_velocity": lambda t: [1.5 - 0.6 * t, 2, 0.1],
     "constant_acceleration": lambda t: [2 - 0.25 * t**2, 2, 0.1],
 }
+
+
+def in_a_livelier_room(folder: Path, seed: int, speech: Path | None) -> Path:
+    """The office's seated talker, 1.4 m away, in a smaller room with an RT60 of 0.4 s."""
+    scene = open_scene("office")
+    scene.values["room"] = {"size": [5, 4.6, 2.6], "rt60": 0.4}
+    scene.values["people"][0]["position"] = [2.7, 1.6, 1.26]
+    return simulate(folder, scene, seed, speech)
 
 
 def table_4_1(window: int) -> tuple[float, float, float]:

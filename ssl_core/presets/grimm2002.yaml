@@ -4,7 +4,7 @@ audio.block: 0.192
 audio.overlap: 0.5
 audio.delay_margin: 1.1
 audio.peak_threshold: 0.1
-audio.min_strength: 0.28
+audio.min_strength: 0.15
 audio.learn_noise: false
 fusion.sound_as: position
 fusion.motion: mmae
@@ -14,7 +14,7 @@ fusion.noise_z: 0.05
 fusion.first_speed: 1.0
 fusion.guard_range: false
 fusion.consistency_window: 3
-tracks.voice_evidence: 1.2
+tracks.voice_evidence: 0.6
 tracks.voice_timeout: 0.288
 tracks.lost_sigma: 5.0
 tracks.face_timeout: 5.0

@@ -3,6 +3,7 @@ import pytest
 from helpers import RING, SPEED, TETRAHEDRON, heard, make_rig, seen
 from scenarios import grimm
 from scenarios.free_field import CROSS
+from scenarios.tracking import scored
 
 from ssl_core.health import Health
 from ssl_core.pose import angles_deg, unit_vector
@@ -167,3 +168,8 @@ def test_an_array_that_gives_no_position_is_tracked_by_its_delays():
 def test_the_filter_lowers_the_scatter_of_his_seated_talker(tmp_path):
     measured, filtered = grimm.scatter(tmp_path, 19, 0, None)
     assert (filtered < measured).all() and (filtered < [0.9, 0.8, 9]).all()
+
+
+def test_the_preset_keeps_a_seated_talker_in_a_livelier_room(tmp_path):
+    figures = scored(grimm.in_a_livelier_room(tmp_path, 1, None), load_settings("grimm2002"))
+    assert figures["coverage"] > 0.7 and figures["false"] < 0.1

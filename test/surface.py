@@ -1,0 +1,37 @@
+"""Everything by which other programs depend on this one, a line each. Run it to print them."""
+
+import re
+from argparse import _SubParsersAction
+
+from helpers import ROOT
+
+from ssl_core.settings import DECLARED, PRESETS
+from ssl_tools.cli import _parser
+
+
+def surface():
+    lines = []
+    for path in ROOT.glob("msg/*.msg"):
+        fields = [" ".join(words) for line in path.read_text().splitlines() if (words := line.split("#")[0].split())]
+        lines.append(f"message {path.stem}: {', '.join(fields)}")
+    for key, setting in DECLARED.items():
+        lines += [
+            f"setting {key} {type(setting.default).__name__}",
+            *(f"setting {key}={one}" for one in setting.choices),
+        ]
+    (commands,) = (one.choices for one in _parser()._actions if isinstance(one, _SubParsersAction))
+    for name, command in commands.items():
+        lines += [f"command {name} {flag}" for one in command._actions for flag in one.option_strings or [one.metavar]]
+    for path in ROOT.glob("launch/*.py"):
+        names = re.findall(r'DeclareLaunchArgument\(\s*"(\w+)"', path.read_text())
+        lines += [f"launch {path.name} {name}" for name in names]
+    manual = (ROOT / "docs/interfaces.md").read_text()  # which other tests hold to the running nodes
+    lines += [f"topic {name} {kind}" for name, kind in re.findall(r"^\| `([/\w<>]+)` \| `(\w+/\w+)`", manual, re.M)]
+    lines += [f"preset {name}" for name in PRESETS]
+    lines += [f"program {path.name}" for path in ROOT.glob("scripts/*")]
+    lines += [f"scene {path.stem}" for path in ROOT.glob("ssl_tools/simulator/scenes/*")]
+    return {line for line in lines if not line.endswith(" -h")}
+
+
+if __name__ == "__main__":
+    print(*sorted(surface()), sep="\n")
