@@ -64,9 +64,7 @@ class CaptureNode(StageNode):
             self._stream.start()
         except (sounddevice.PortAudioError, ValueError) as error:
             wanted = f"{self._array.channel_count} channels at {self._rate} Hz from '{self._array.device or 'default'}'"
-            self.health.fault(
-                "no device", f"cannot record {wanted}: {error}; `python3 -m sounddevice` lists the devices"
-            )
+            self.health.fault("no device", f"cannot record {wanted}: {error}; `arecord -l` lists the devices")
 
     def _close(self) -> None:
         if self._stream is not None:

@@ -41,7 +41,7 @@ def played_remaps(rig: Rig, prefix: str) -> list[tuple[str, str]]:
         topics += [array.topic, array.info_topic, array.playback.topic, array.playback.info_topic]
     for camera in rig.cameras.values():
         topics += [camera.topic, camera.input_topic, camera.info_topic, camera.depth_topic or ""]
-    return [(topic, f"{prefix}/{topic.lstrip('/')}") for topic in dict.fromkeys(topics) if topic and prefix]
+    return [(topic, f"{prefix}/{topic.lstrip('/')}") for topic in dict.fromkeys(topics) if topic and prefix.strip("/")]
 
 
 def own_frame(namespace: str, name: str) -> str:

@@ -48,6 +48,10 @@ class Markers:
         for sound in estimates.sounds:
             markers += _sound(sound)
         markers += [_sensor(number, measurement) for number, measurement in enumerate(sensors)]
+        if posts := [point(end) for one in sensors for end in (one.pose.position, self._on_floor(one.pose.position))]:
+            markers.append(
+                _marker("sensors", len(sensors), Marker.LINE_LIST, Pose(), (0.02, 0, 0), SENSOR_COLOUR, points=posts)
+            )
         ears = [one.pose.position for one in sensors if isinstance(one, AudioBlock)]
         for number, (sources, colour) in enumerate(
             [(estimates.tracks, SPEECH_COLOUR), (estimates.sounds, SOUND_COLOUR)]
