@@ -1,4 +1,5 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 # Before NumPy and rclpy load. Discovery stays on this machine, in a domain of this run's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 40)
+sys.path.append(str(Path(__file__).parents[1] / "bench"))  # Ubuntu 22.04's pytest has no setting for this
 
 from helpers import simulate, small_humanoid
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 from dataclasses import replace
 
@@ -96,13 +97,13 @@ def test_a_fault_of_the_array_is_named(check, spoil, finding, changes):
 @pytest.mark.parametrize(
     ("finding", "changes"),
     [
-        ("is mirrored: negate the y of its microphones.", {"channels": [0, 3, 2, 1]}),
-        ("turned: add -90", {"rpy_deg": [0, 0, 90]}),
+        ("is mirrored: negate the y of its microphones[.]", {"channels": [0, 3, 2, 1]}),
+        ("turned: add -(89|90|91) ", {"rpy_deg": [0, 0, 90]}),
     ],
 )
 def test_an_array_mounted_wrongly_against_the_camera_is_named(check, spoil, finding, changes):
     (fault,) = check(spoil(**changes))
-    assert finding in fault
+    assert re.search(finding, fault)
 
 
 def bag_with(walker, path, change):

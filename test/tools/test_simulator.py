@@ -11,6 +11,7 @@ from ssl_core.yaml_file import Section
 from ssl_tools.scoring import read_truth
 from ssl_tools.simulator import acoustics
 from ssl_tools.simulator.scene_file import BUILT_IN, open_scene, parse_scene
+from ssl_vision.haar import load_cascade
 
 
 def listening_scene(**changes):
@@ -92,7 +93,7 @@ def test_the_head_turns_to_the_talker_and_the_truth_holds_only_who_is_present(tm
 
 def test_a_plain_haar_cascade_finds_the_faces_where_the_truth_has_them(humanoid):
     frame = cv2.VideoCapture(str(humanoid / "eye.avi")).read()[1]
-    boxes = cv2.CascadeClassifier(cv2.data.haarcascades + "haarcascade_frontalface_default.xml").detectMultiScale(frame)
+    boxes = load_cascade("haarcascade_frontalface_default.xml", "").detectMultiScale(frame)
     for person in ([3.3, 3.1, 1.6], [3.8, 1.6, 1.7]):
         pixel = LENS.project(np.subtract(person, [1.58, 2.5, 1.4]))[0]
         assert np.linalg.norm(boxes[:, :2] + boxes[:, 2:] / 2 - pixel, axis=1).min() < 3
