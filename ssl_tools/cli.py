@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except ModuleNotFoundError as error:
-        ros = (error.name or "").split(".")[0] in ("rclpy", "ssl_tracking")
+        ros = re.match(r"rclpy|ssl_tracking|\w+_(msgs|srvs|interfaces)", error.name or "")
         cure = (
             "use ./run, or source a ROS 2 workspace with ssl_tracking built" if ros else "`ssl-track setup` brings it"
         )

@@ -38,7 +38,8 @@ def test_music_is_published_and_drawn_as_a_sound_and_never_as_the_speaker(graph)
     graph.wait_until(lambda: sum(bool(one.tracks) for one in sounds) > 20 and len(markers) > 5)
     assert angles_deg(np.array(xyz(sounds[-1].tracks[0].position)))[0] == pytest.approx(angles_deg(TALKER)[0], abs=5)
     assert not any(one.tracks or one.speaker_id for one in tracks[-20:])
-    assert {marker.ns for one in markers[-3:] for marker in one.markers} == {
+    drawn = {marker.ns for one in markers[-3:] for marker in one.markers}
+    assert drawn == {
         "",
         "sounds",
         "sound ids",
