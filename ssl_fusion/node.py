@@ -16,9 +16,9 @@ from visualization_msgs.msg import MarkerArray
 
 from ssl_core.errors import InputError
 from ssl_core.estimates import Estimates
-from ssl_core.measurements import Measurement
+from ssl_core.measurements import AudioBlock, Measurement
 from ssl_core.pose import Pose
-from ssl_core.units import SECOND, to_seconds
+from ssl_core.units import SECOND
 from ssl_fusion.fuser import Fuser
 from ssl_fusion.pacing import LONGEST_PERIOD, Pacing
 from ssl_fusion.pairing import Pairing
@@ -40,7 +40,7 @@ class FusionNode(StageNode):
         self._fuser = Fuser(self.rig, self.settings, self.health)
         self._latest: dict[str, Measurement] = {}
         self._pacing = Pacing()
-        self._drawn = 0
+        self._drawn = self._heard_at = 0
         self._due: int | None = None  # the stamp to publish, once all that has arrived is taken in
         self._markers = Markers(self.rig)
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
@@ -54,7 +54,7 @@ class FusionNode(StageNode):
         self._subscribe(FaceDepthArray, "face_depths", lambda message: pairing.add_annex(messages.read_depths(message)))
         self._subscribe(FaceArray, "faces", lambda message: pairing.add(messages.read_faces(message)))
         self.create_service(Trigger, "reset", self._reset)
-        self.every(to_seconds(LONGEST_PERIOD), self._idle)
+        self.alarm = 0.0
 
     def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Sequence[Measurement]]) -> None:
         def receive(message: Any) -> None:
@@ -69,26 +69,34 @@ class FusionNode(StageNode):
         self._latest[measurement.sensor], now = measurement, self.now()
         for used in self._fuser.add(measurement, now):
             self.note_delay(used.end)
+            if isinstance(used, AudioBlock):
+                self._heard_at = time.monotonic_ns()
+            elif time.monotonic_ns() - self._heard_at < LONGEST_PERIOD:
+                continue  # publishing costs as much as tracking, so what a picture adds goes out with the next block
             newest = self._fuser.tracker.newest
             self._due = self._pacing.after_measurement(newest, used.end == newest, now, time.monotonic_ns())
 
     def work(self) -> None:
         if self._due is not None:
             self._publish(self._due)
+        if not self._pacing.published:
+            self._idle()
+            return
         stamp, patience = self._pacing.coasting(self.now())
         if stamp is not None:
             self._publish(stamp)
         self._due, self.alarm = None, time.monotonic() + patience / SECOND
 
+    def _idle(self) -> None:
+        """Before the first measurement, the lists are empty and on the node's own clock."""
+        if time.monotonic() >= self.alarm:
+            self._pacing.idled, self.alarm = self.now(), time.monotonic() + LONGEST_PERIOD / SECOND
+            self._send(Estimates(self._pacing.idled))
+
     def _reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._fuser.tracker.reset()
         response.success = True
         return response
-
-    def _idle(self) -> None:
-        if not self._pacing.published:
-            self._pacing.idled = self.now()
-            self._send(Estimates(self._pacing.idled))
 
     def _publish(self, stamp: int) -> None:
         estimates = self._fuser.estimates(stamp)
