@@ -4,7 +4,7 @@ import shutil
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -51,13 +51,15 @@ def missing_packages() -> list[str]:
 
 def add_options(parser: ArgumentParser, seeds: int) -> None:
     parser.add_argument("--seeds", type=int, default=seeds)
+    parser.add_argument("--first-seed", type=int, metavar="N", help="to take seeds that nobody has looked into")
     parser.add_argument("--tuning", action="store_true", help="use the voices, sounds and seeds that set the defaults")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="for the simulated recordings, to use them again")
 
 
 def run_parts(parts: Mapping[str, Callable[[ProcessPoolExecutor, Namespace], None]], options: Namespace) -> None:
     """The options gain the `material`, and the `folder` for recordings."""
-    options.material = TUNING if options.tuning else UNSEEN
+    material = TUNING if options.tuning else UNSEEN
+    options.material = replace(material, first_seed=options.first_seed or material.first_seed)
     with TemporaryDirectory() as folder, ProcessPoolExecutor() as pool:
         options.folder = options.keep or Path(folder)
         for name in [options.only] if options.only else parts:
