@@ -3,13 +3,13 @@
 from typing import Protocol
 
 from ssl_audio.body.parts import Body
+from ssl_audio.geometry import Geometry
 from ssl_audio.pairwise import PairwiseFinder
 from ssl_audio.spectra import Framer
 from ssl_audio.steered.finder import SteeredFinder
 from ssl_core.health import Health
 from ssl_core.measurements import Source
 from ssl_core.settings import BEAMFORMERS, AudioSettings
-from ssl_core.shell import Shell
 from ssl_core.tdoa import COMPACT_APERTURE, aperture, spacings
 from ssl_core.units import Array
 
@@ -20,22 +20,17 @@ class Finder(Protocol):
 
 
 def make_finder(
-    microphones: Array,
-    speed: float,
-    framer: Framer,
-    settings: AudioSettings,
-    health: Health,
-    shell: Shell | None,
-    body: Body | None,
+    geometry: Geometry, framer: Framer, settings: AudioSettings, health: Health, body: Body | None
 ) -> Finder:
     """Each gives the delays that it measures, but a beamformer's are always those of a free field."""
     if settings.method in BEAMFORMERS:
         from ssl_audio.imaging.finder import ImagingFinder  # its solvers take 20 MB
 
-        finder = ImagingFinder(microphones, speed, framer, settings, shell)
+        finder = ImagingFinder(geometry, framer, settings)
         if finder.warning:
             health.fault("aliasing", finder.warning)
         return finder
+    microphones, speed, shell = geometry
     if settings.method == "steered" and aperture(microphones) <= COMPACT_APERTURE:
-        return SteeredFinder(microphones, speed, framer, settings, shell, body)
+        return SteeredFinder(geometry, framer, settings, body)
     return PairwiseFinder(shell.longest_delays() if shell else spacings(microphones) / speed, framer, settings)

@@ -9,6 +9,7 @@ import numpy as np
 from ssl_audio.body.parts import Body
 from ssl_audio.channels import ChannelMonitor
 from ssl_audio.finder import Finder, make_finder
+from ssl_audio.geometry import Geometry
 from ssl_audio.noise import MEMORY
 from ssl_audio.playback.own_voice import OwnVoice
 from ssl_audio.screen import Screen
@@ -90,7 +91,7 @@ class Listener:
             from ssl_audio.imaging.imager import LIVE  # the solvers take 20 MB
             from ssl_audio.imaging.survey import Survey
 
-            self._survey = Survey(self._microphones, self._speed, self._framer, self._settings, LIVE, self._shell)
+            self._survey = Survey(self._geometry, self._framer, self._settings, LIVE)
         self._survey.clear()
         self._survey.add(self._heard)
         return self._survey.draw()
@@ -105,17 +106,17 @@ class Listener:
         return self._framer.length, self._framer.step
 
     def _use(self, working: list[int]) -> None:
-        self._working, self._microphones = working, self._array.microphones[working]
-        array, framer = (self._microphones, self._speed), self._framer
-        self._shell = shell = shell_of(self._microphones, self._array.shell_radius, self._speed)
+        self._working, microphones, framer = working, self._array.microphones[working], self._framer
+        shell = shell_of(microphones, self._array.shell_radius, self._speed)
+        self._geometry = Geometry(microphones, self._speed, shell)
         self._classifier: SpeechClassifier | None = None
         self._body: Body | None = None
         if self._detects_speech:
-            axes = shell.axes if shell else spanned_axes(self._microphones)
-            self._classifier = SpeechClassifier(*array, framer, shell)
-            self._body = Body(self._microphones, axes, bool(shell), framer.step / framer.sample_rate)
-        self._finder = make_finder(*array, framer, self._settings, self._health, shell, self._body)
-        self._screen = Screen(*array, framer.sample_rate, self._array.masks, self._settings)
+            self._classifier = SpeechClassifier(self._geometry, framer)
+            axes = shell.axes if shell else spanned_axes(microphones)
+            self._body = Body(microphones, axes, bool(shell), framer.step / framer.sample_rate)
+        self._finder = make_finder(self._geometry, framer, self._settings, self._health, self._body)
+        self._screen = Screen(microphones, self._speed, framer.sample_rate, self._array.masks, self._settings)
         self._heard = self._survey = None
 
     def _measure(self, stamp: int, spectra: Array, speech_band: Array, pose: Pose) -> AudioBlock:
@@ -130,8 +131,9 @@ class Listener:
         echo = echo[..., self._working] if echo is not None and echo.any() else None
         self._heard = spectra
         found = self._finder.find(spectra, turning, echo) if usable and not muted else []
-        if self._shell and self._settings.method not in BEAMFORMERS:
-            found = [self._shell.in_free_field(source) for source in found]
+        microphones, speed, shell = self._geometry
+        if shell and self._settings.method not in BEAMFORMERS:
+            found = [shell.in_free_field(source) for source in found]
         sources = [source for source in map(self._screen.apply, found) if source]
         if self._classifier and self._body:
             sources = self._classifier.classify(speech_band, sources, pose)
@@ -139,7 +141,7 @@ class Listener:
         self._health.count("blocks")
         self._health.count("blocks while the robot spoke", muted)
         self._health.count("sources", len(sources))
-        return AudioBlock(self._array.name, stamp, duration, pose, self._microphones, self._speed, tuple(sources))
+        return AudioBlock(self._array.name, stamp, duration, pose, microphones, speed, tuple(sources))
 
     def _check_channels(self, spectra: Array) -> bool:
         """Leaves bad microphones out, and says whether enough are left."""

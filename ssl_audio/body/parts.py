@@ -1,13 +1,13 @@
 """Which places in an array's axes are the robot's own body, as log odds for each place that sound comes from."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ssl_audio.body.muffler import Muffler
 from ssl_audio.body.nearness import Nearness
+from ssl_audio.body.wave import Wave
 from ssl_core.measurements import Source
 from ssl_core.odds import clamp
 from ssl_core.pose import Pose
@@ -76,8 +76,8 @@ class Body:
             self._sounding = None
         return self._sounding.muffler if self._sounding else None
 
-    def owns(self, source: Source, measure: Callable[[], Nearness], learn: Callable[[float], Muffler]) -> bool:
-        """Whether a source is probably the body's. `learn` starts on a new part, at a closeness."""
+    def owns(self, source: Source, wave: Wave) -> bool:
+        """Whether a source is probably the body's."""
         place = self._place_of(source)
         if source.strength < WORTH_WEIGHING or (place and place is self._sounding):
             return bool(place and (place is self._sounding or place.near > SUSPECT))
@@ -86,13 +86,14 @@ class Body:
         place.heard_at = self._now
         if place.near <= FAR and place.log_odds < SUSPECT and self._now - place.weighed_at < FAR_REST:
             return False
-        nearness = measure()
-        evidence = self._evidence(source, nearness)
+        vector = np.array(self._vector(source))
+        nearness = wave.nearness(levers := self._offsets @ (vector @ self._axes))
+        evidence = self._evidence(vector, levers, nearness)
         place.near, place.weighed_at = min(max(place.near + evidence, FAR), SURE), self._now
         if evidence > 0:
             place.vector = [(old + new) / 2 for old, new in zip(place.vector, self._vector(source), strict=True)]
         if place.log_odds >= SURE and not place.muffler:
-            place.muffler, self._sounding = learn(nearness.closeness), place
+            place.muffler, self._sounding = wave.muffler(levers, nearness.closeness, self._block), place
             if len(self.parts) > MOST_PARTS:
                 self._places.remove(min(self.parts, key=lambda part: part.heard_at))
         return place is self._sounding or (place.near > SUSPECT and evidence > -MOST_EVIDENCE)
@@ -120,10 +121,9 @@ class Body:
         assert source.direction is not None
         return self._axes.dot(source.direction).tolist()
 
-    def _evidence(self, source: Source, nearness: Nearness) -> float:
+    def _evidence(self, vector: Array, levers: Array, nearness: Nearness) -> float:
         """Both must hold: an echoless room makes anyone dry, and unequal microphones make anyone seem near."""
-        vector = np.array(self._vector(source))
-        doubt = self._gain_sigma / (np.linalg.norm(self._offsets @ (vector @ self._axes)) + 1e-6)
+        doubt = self._gain_sigma / (np.linalg.norm(levers) + 1e-6)
         close = nearness.closeness - EVEN_CLOSENESS - float(doubt)
         if len(self._axes) == 2 and np.abs(self._axes @ self._pose.rotation[2]).max() < STEEP:
             close = max(close, STEEP_SLOPE * (STEEP - float(np.linalg.norm(vector))))

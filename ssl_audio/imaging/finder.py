@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ssl_audio.geometry import Geometry
 from ssl_audio.imaging.field import Field
 from ssl_audio.imaging.imager import LIVE, Imager
 from ssl_audio.imaging.peaks import Peak, PeakFinder
@@ -9,7 +10,6 @@ from ssl_audio.noise import NoiseModel
 from ssl_audio.spectra import Framer
 from ssl_core.measurements import Source
 from ssl_core.settings import AudioSettings
-from ssl_core.shell import Shell
 from ssl_core.tdoa import all_pairs
 from ssl_core.units import Array
 
@@ -19,13 +19,11 @@ LEAST_BINS = 0.25  # share of the frequencies that must be clear of the noise fo
 
 
 class ImagingFinder:
-    def __init__(
-        self, microphones: Array, speed: float, framer: Framer, settings: AudioSettings, shell: Shell | None
-    ) -> None:
+    def __init__(self, geometry: Geometry, framer: Framer, settings: AudioSettings) -> None:
         self._settings = settings
-        self._imager = Imager(microphones, speed, framer, settings, LIVE, shell)
+        self._imager = Imager(geometry, framer, settings, LIVE)
         self._noise = NoiseModel(framer.step / framer.sample_rate)
-        self._pairs = _some_pairs(len(microphones))
+        self._pairs = _some_pairs(len(geometry.microphones))
         self.warning = self._imager.warning
 
     def find(self, spectra: Array, turning: bool, echo: Array | None = None) -> list[Source]:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssl_audio.geometry import Geometry
 from ssl_audio.imaging.field import Field
 from ssl_audio.imaging.grid import Grid, count_for
 from ssl_audio.imaging.methods import SMOOTH, SPARSE
 from ssl_audio.spectra import Framer
 from ssl_audio.steering import Steering, aliasing_limit
 from ssl_core.settings import AudioSettings
-from ssl_core.shell import Shell
 from ssl_core.tdoa import aperture, spanned_axes
 from ssl_core.units import Array
 
@@ -35,16 +35,8 @@ THOROUGH = Effort(math.radians(1.5), 8, 33_000, 12_000_000, 32)
 
 
 class Imager:
-    def __init__(
-        self,
-        microphones: Array,
-        speed: float,
-        framer: Framer,
-        settings: AudioSettings,
-        effort: Effort,
-        shell: Shell | None,
-    ) -> None:
-        self._microphones, self._speed, self._shell = microphones, speed, shell
+    def __init__(self, geometry: Geometry, framer: Framer, settings: AudioSettings, effort: Effort) -> None:
+        self._geometry = microphones, speed, shell = geometry
         frequencies = framer.frequencies[framer.chosen]
         width, axes = aperture(microphones), len(spanned_axes(microphones))
         step = min(
@@ -70,7 +62,8 @@ class Imager:
 
     def focus(self, closeness: float, stretch: float = 1.0) -> None:
         """Puts the grid's points at a range of 1 / `closeness`, and makes all delays `stretch` times as long."""
-        self.steering = Steering(self._microphones, self._speed / stretch, self._frequencies, self._shell)
+        microphones, speed, shell = self._geometry
+        self.steering = Steering(microphones, speed / stretch, self._frequencies, shell)
         self.closeness, self._table = closeness, self.steering.vectors(self.grid.directions, closeness)
 
     def draw(self, field: Field, method: str) -> Array:

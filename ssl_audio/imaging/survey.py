@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssl_audio.geometry import Geometry
 from ssl_audio.imaging.field import Field
 from ssl_audio.imaging.grid import Grid
 from ssl_audio.imaging.imager import Effort, Imager
 from ssl_audio.imaging.peaks import Peak, PeakFinder
 from ssl_audio.spectra import Framer
 from ssl_core.settings import BEAMFORMERS, AudioSettings
-from ssl_core.shell import Shell
 from ssl_core.tdoa import shape_of
 from ssl_core.units import Array
 
@@ -30,18 +30,10 @@ class SoundMap:
 class Survey:
     """Sums the cross-spectral matrices of the blocks that it is given, so its memory does not grow with them."""
 
-    def __init__(
-        self,
-        microphones: Array,
-        speed: float,
-        framer: Framer,
-        settings: AudioSettings,
-        effort: Effort,
-        shell: Shell | None,
-    ) -> None:
-        self._settings = settings
+    def __init__(self, geometry: Geometry, framer: Framer, settings: AudioSettings, effort: Effort) -> None:
+        self._settings, (microphones, _, shell) = settings, geometry
         self._method = settings.method if settings.method in BEAMFORMERS else "das"
-        self._imager = Imager(microphones, speed, framer, settings, effort, shell)
+        self._imager = Imager(geometry, framer, settings, effort)
         # From a bin's power to the mean square of the samples, for all the bins that it stands for.
         self._scale = len(framer.chosen) * framer.power_scale
         self._sum = np.zeros((len(self._imager.bins), len(microphones), len(microphones)), complex)

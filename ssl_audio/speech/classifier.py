@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ssl_audio.geometry import Geometry
 from ssl_audio.spectra import Framer
 from ssl_audio.speech.detector import Detector
 from ssl_audio.speech.probe import DiffuseField, Probe
 from ssl_core.measurements import Source
 from ssl_core.odds import clamp, probability
 from ssl_core.pose import Pose
-from ssl_core.shell import Shell
 from ssl_core.tdoa import aperture, arrival_times, shape_of
 from ssl_core.units import Array
 
@@ -52,7 +52,8 @@ class Sound:
 
 
 class SpeechClassifier:
-    def __init__(self, microphones: Array, speed: float, framer: Framer, shell: Shell | None) -> None:
+    def __init__(self, geometry: Geometry, framer: Framer) -> None:
+        microphones, speed, shell = geometry
         self._count, self._shell = len(microphones), shell
         self._step = framer.step / framer.sample_rate
         self._fading = math.exp(-self._step / PAUSE)

@@ -1,12 +1,11 @@
 """Several sources per block, by steered response over all pairs of a compact array."""
 
-from functools import partial
-
 import numpy as np
 
 from ssl_audio.body.muffler import Muffler
-from ssl_audio.body.nearness import Nearness, measure_nearness
 from ssl_audio.body.parts import Body
+from ssl_audio.body.wave import Wave
+from ssl_audio.geometry import Geometry
 from ssl_audio.noise import NoiseModel
 from ssl_audio.spectra import Framer
 from ssl_audio.steered.gain import CommonGain
@@ -18,7 +17,6 @@ from ssl_audio.steered.whitening import Whitening
 from ssl_audio.steering import diffuse_coherence
 from ssl_core.measurements import Source
 from ssl_core.settings import AudioSettings
-from ssl_core.shell import Shell
 from ssl_core.tdoa import all_pairs
 from ssl_core.units import Array
 
@@ -32,28 +30,18 @@ MEMORY = 0.5  # s
 class SteeredFinder:
     """Learn the noise, whiten, pick onsets, vote, elect, refine. With a `body`, its parts are noise too."""
 
-    def __init__(
-        self,
-        microphones: Array,
-        speed: float,
-        framer: Framer,
-        settings: AudioSettings,
-        shell: Shell | None,
-        body: Body | None,
-    ) -> None:
-        self._settings, self._body = settings, body
+    def __init__(self, geometry: Geometry, framer: Framer, settings: AudioSettings, body: Body | None) -> None:
+        self._settings, self._body, (microphones, speed, shell) = settings, body, geometry
         self._block = framer.step / framer.sample_rate
-        self._omega = 2 * np.pi * framer.frequencies
-        self._pairs, self._offsets = all_pairs(len(microphones)), microphones - microphones.mean(axis=0)
+        self._frequencies, self._omega = framer.frequencies, 2 * np.pi * framer.frequencies
+        self._pairs = all_pairs(len(microphones))
         array = microphones, speed, framer.frequencies
         self._wavefronts = ShellWavefronts(*array, shell) if shell else Wavefronts(*array, settings.delay_margin)
         self._arrivals = self._wavefronts.arrivals(self._wavefronts.vectors)
         self._searched = framer.frequencies <= self._wavefronts.resolved_frequency
         steering = self._wavefronts.steering(self._wavefronts.vectors)
-        self._new_whitening = partial(
-            Whitening, diffuse_coherence(*array, MISMATCH, shell), np.hstack([steering.real, steering.imag])
-        )
-        self._whitening = self._new_whitening()
+        diffuse = diffuse_coherence(*array, MISMATCH, shell)
+        self._whitening = Whitening(diffuse, np.hstack([steering.real, steering.imag]))
         self._loudspeaker: Muffler | None = None
         self._gain, self._noise = CommonGain(), NoiseModel(self._block)
         self._onsets = OnsetPicker(len(self._omega), steady_sounds=not settings.learn_noise)
@@ -83,7 +71,7 @@ class SteeredFinder:
         noise = self._noise.covariance
         if echo is not None:
             if self._loudspeaker is None:
-                self._loudspeaker = Muffler(self._new_whitening(), echo[:, -1], noise, self._block)
+                self._loudspeaker = Muffler(self._whitening.fresh(), echo[:, -1], noise, self._block)
             self._loudspeaker.muffle_residue(spectra, self._gain.scale * echo, noise)
             return self._loudspeaker.whitening
         if part:
@@ -106,9 +94,8 @@ class SteeredFinder:
             )
             direction = wavefronts.direction_of(arrivals)
             source = Source(self._pairs, delays, CALIBRATION * variances, peaks, strength, direction)
-            wave = arrivals, colours, self._offsets @ (wavefronts.axes @ direction @ wavefronts.axes)
-            measure = partial(self._nearness, *wave, snapshots, whitening)
-            if not (self._body and self._body.owns(source, measure, partial(self._muffler, *wave))):
+            wave = Wave(self._frequencies, arrivals, colours, snapshots, whitening, self._noise.covariance)
+            if not (self._body and self._body.owns(source, wave)):
                 sources.append(source)
         return sources
 
@@ -124,17 +111,3 @@ class SteeredFinder:
         return refine(
             *elected, transform, diffuse, self._omega, *onsets, self._prior, self._width, NEGLIGIBLE, ITERATIONS
         )
-
-    def _steering(self, arrivals: Array, colours: Array | None, bins: Array | slice) -> Array:
-        phases = np.exp(-1j * self._omega[bins, None] * arrivals).astype(np.complex64)
-        return phases if colours is None else phases * colours[bins, :, 0]
-
-    def _nearness(
-        self, arrivals: Array, colours: Array | None, levers: Array, snapshots: Snapshots, whitening: Whitening
-    ) -> Nearness:
-        steering = self._steering(arrivals, colours, snapshots.bins)
-        return measure_nearness(snapshots, whitening.transform, steering, levers.astype(np.float32))
-
-    def _muffler(self, arrivals: Array, colours: Array | None, levers: Array, closeness: float) -> Muffler:
-        wavefront = self._steering(arrivals, colours, slice(None)) * np.exp(closeness * levers).astype(np.float32)
-        return Muffler(self._new_whitening(), wavefront, self._noise.covariance, self._block)

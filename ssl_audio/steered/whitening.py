@@ -32,6 +32,10 @@ class Whitening:
         self.steering = np.empty_like(self._plain_steering)  # Vᴴ a: (bins, real then imaginary axes, wavefronts)
         self._steer(np.arange(bins))
 
+    def fresh(self) -> "Whitening":
+        """One for the same array, that has learnt nothing."""
+        return Whitening(self.diffuse, self._plain_steering)
+
     def follow(self, model: NoiseModel) -> None:
         """Once a block. This is the dearest step, so after the first blocks only bins that have changed are redone."""
         self._blocks += 1

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssl_audio.geometry import Geometry
 from ssl_audio.imaging.imager import THOROUGH
 from ssl_audio.imaging.survey import Survey
 from ssl_audio.spectra import Framer
@@ -73,7 +74,7 @@ def listen(recording: Recording, array: MicrophoneArray, settings: AudioSettings
             raise InputError(f"the sample rate changes to {sample_rate} Hz on the way")
         framer = Framer(sample_rate, frame, replace(settings, block=0))
         shell = shell_of(array.microphones, array.shell_radius, speed)
-        parts.append((framer, Survey(array.microphones, speed, framer, settings, THOROUGH, shell)))
+        parts.append((framer, Survey(Geometry(array.microphones, speed, shell), framer, settings, THOROUGH)))
         return framer.length, framer.step
 
     stream = Stream(array, recording.health, start)

@@ -39,13 +39,7 @@ def test_music_is_published_and_drawn_as_a_sound_and_never_as_the_speaker(graph)
     assert angles_deg(np.array(xyz(sounds[-1].tracks[0].position)))[0] == pytest.approx(angles_deg(TALKER)[0], abs=5)
     assert not any(one.tracks or one.speaker_id for one in tracks[-20:])
     drawn = {marker.ns for one in markers[-3:] for marker in one.markers}
-    assert drawn == {
-        "",
-        "sounds",
-        "sound ids",
-        "sensors",
-        "rays",
-    }
+    assert drawn == {"", "sounds", "sound ids", "sensors", "rays"}
 
 
 def test_the_voice_and_the_map_are_made_while_someone_subscribes(graph):
