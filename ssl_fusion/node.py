@@ -69,12 +69,13 @@ class FusionNode(StageNode):
         self._latest[measurement.sensor], now = measurement, self.now()
         for used in self._fuser.add(measurement, now):
             self.note_delay(used.end)
+            newest, wall = self._fuser.tracker.newest, time.monotonic_ns()
+            due = self._pacing.after_measurement(newest, used.end == newest, now, wall)
+            # Publishing costs as much as tracking, so what a picture adds goes out with the next block.
             if isinstance(used, AudioBlock):
-                self._heard_at = time.monotonic_ns()
-            elif time.monotonic_ns() - self._heard_at < LONGEST_PERIOD:
-                continue  # publishing costs as much as tracking, so what a picture adds goes out with the next block
-            newest = self._fuser.tracker.newest
-            self._due = self._pacing.after_measurement(newest, used.end == newest, now, time.monotonic_ns())
+                self._due, self._heard_at = due, wall
+            elif wall - self._heard_at >= LONGEST_PERIOD:
+                self._due = due
 
     def work(self) -> None:
         if self._due is not None:

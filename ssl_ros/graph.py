@@ -38,7 +38,8 @@ def played_remaps(rig: Rig, prefix: str) -> list[tuple[str, str]]:
     """Moves all that a recording is played on below `prefix`, where no robot listens."""
     topics = ["/tf", "/tf_static", "robot_speaking"]
     for array in rig.arrays.values():
-        topics += [array.topic, array.info_topic, array.playback.topic, array.playback.info_topic]
+        for stream in (array, array.playback) if array.playback_topic else (array,):
+            topics += [stream.topic, stream.info_topic]
     for camera in rig.cameras.values():
         topics += [camera.topic, camera.input_topic, camera.info_topic, camera.depth_topic or ""]
     return [(topic, f"{prefix}/{topic.lstrip('/')}") for topic in dict.fromkeys(topics) if topic and prefix.strip("/")]

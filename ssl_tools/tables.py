@@ -21,6 +21,7 @@ FLAG_COLUMNS = ("speaking", "seen", "range_known", "speaker")
 TRACK_COLUMNS = ("t", "id", "x", "y", "z", "vx", "vy", "vz", *COVARIANCE_COLUMNS, *FLAG_COLUMNS)
 ADDED_COLUMNS = ("speaker",)  # which the first release's files lack
 NAME_COLUMNS = ("frame", "id")
+COMMENT = re.compile(r"(?i:sep=)|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #N/A or #DIV/0!
 MOST_TITLE_ROWS = 50
 FLAGS = {"0": 0.0, "1": 1.0, "false": 0.0, "true": 1.0}
 
@@ -71,7 +72,7 @@ def stack(table: Table, *columns: str) -> Array:
 def read_table(path: Path, columns: Sequence[str], may_be_nan: Sequence[str] = ()) -> Table:
     """The named columns, sorted by t. Their order in the file is free, and others are ignored."""
     lines = [(n, line) for n, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;")]
-    lines = [(n, line) for n, line in lines if not line.lower().startswith(("#", "sep="))]
+    lines = [(n, line) for n, line in lines if not COMMENT.match(line)]
     if not lines:
         raise InputError(f"{path}: empty; expected the header {','.join(columns)}")
     lines = lines[_header_index([line for _, line in lines[:MOST_TITLE_ROWS]], columns) :]

@@ -89,6 +89,7 @@ def test_tables_read_the_same_however_they_were_saved(tmp_path, saved):
     [
         (TRUTH.replace("1.25", "far"), "line 3: 'far' is not a valid x"),
         (TRUTH.replace("1.25", "nan"), "line 3: 'nan' is not a valid x"),
+        (TRUTH.replace("0.2", "#DIV/0!"), "line 3: '#DIV/0!' is not a valid t"),
         (TRUTH.replace("1.25", "1,25"), "line 3 has 7 values"),
         (TRUTH.replace("speaking", "talks"), "line 1 needs one column 'speaking'"),
         (TRUTH.replace("0.2", "0.1"), "a person has two rows"),
