@@ -62,6 +62,7 @@ def run_parts(parts: Mapping[str, Callable[[ProcessPoolExecutor, Namespace], Non
     options.material = replace(material, first_seed=options.first_seed or material.first_seed)
     with TemporaryDirectory() as folder, ProcessPoolExecutor() as pool:
         options.folder = options.keep or Path(folder)
+        options.folder.mkdir(parents=True, exist_ok=True)
         for name in [options.only] if options.only else parts:
             parts[name](pool, options)
 
