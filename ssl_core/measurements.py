@@ -33,7 +33,8 @@ class AudioBlock:
     microphones: Array  # (microphones, 3) in the array's axes
     speed_of_sound: float
     sources: tuple[Source, ...]  # strongest first
-    yaw_sigma: float = 0.0  # rad by which fusion doubts the pose
+    yaw_sigma: float = 0.0  # rad by which fusion doubts the pose, and widens the gate
+    smear: float = 0.0  # rad that the array turns within fusion's doubt of its latency
     setting: int = 0  # changes when fusion has set the array's yaw or latency anew
 
     @property

@@ -56,7 +56,7 @@ class ArrayAlignment:
 
     def _corrected(self, block: AudioBlock) -> AudioBlock:
         found, stamp, pose = self._posterior, block.stamp - to_stamp(self.latency), block.pose
-        in_doubt = bool(block.sources and self._near_a_person and (found.yaw_doubt or found.latency_doubt))
+        in_doubt = bool(block.sources and (found.yaw_doubt or found.latency_doubt))
         if not (found.latency or found.yaw or in_doubt):
             return block
         (before, after), _ = self._path.at(stamp, np.array([0.05, -0.05]))
@@ -65,8 +65,9 @@ class ArrayAlignment:
         if found.yaw:
             mount = self._array.mount.rotation
             pose = pose @ Pose(rotation=mount.T @ yaw_matrix(found.yaw) @ mount)
-        doubt = in_doubt * math.hypot(found.yaw_doubt, rate * found.latency_doubt)
-        return replace(block, stamp=stamp, pose=pose, yaw_sigma=doubt, setting=self.leaps)
+        smear = rate * found.latency_doubt
+        doubt = self._near_a_person * math.hypot(found.yaw_doubt, smear)
+        return replace(block, stamp=stamp, pose=pose, yaw_sigma=doubt, smear=smear, setting=self.leaps)
 
     def _learn(self, block: AudioBlock, faces_at: Callable[[int], Sequence[Estimate]]) -> None:
         if not block.sources or (direction := block.sources[0].direction) is None:

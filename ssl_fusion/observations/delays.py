@@ -34,7 +34,7 @@ class Delays(SoundObservation):
     """
 
     def __init__(self, block: AudioBlock, source: Source, settings: Settings) -> None:
-        self.sensor, self.stamp = block.sensor, block.stamp
+        self.sensor, self.stamp, self.smear = block.sensor, block.stamp, block.smear
         self._block, self._source = block, source
         self._typical_range = settings.people.typical_range
         self._microphones, self.origin = _placed(block.pose, block.microphones.tobytes())

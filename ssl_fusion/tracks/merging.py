@@ -20,6 +20,7 @@ LASTING, LASTING_VOICES = 0.01, 0.5  # where they end; the second for two voices
 UNWATCHED = 0.5  # s unmeasured
 RETURNING = 1.3  # prior odds that a new person is a given one who has gone unwatched
 FACELESS = 0.15  # share of talkers whose face a camera never finds
+MOST_SMEAR = math.radians(3)  # of a voice's bearing, beyond which its lying on a still face may be chance
 
 
 def merge_duplicates(tracks: list[Track], changed: set[int]) -> list[Track]:
@@ -65,6 +66,8 @@ def _duplicates(older: Track, younger: Track) -> float:
 def _voice_and_face(voice: Track, face: Track) -> float:
     """Until the voice's own face has had time to be found, one that was there before may well be a poster."""
     if voice.role is not Role.PERSON or not voice.sources or not (face.seen or face.id):
+        return -math.inf
+    if face.alive <= 0 and not face.id and min(source.smear for source in voice.sources.values()) > MOST_SMEAR:
         return -math.inf
     unfound = FACELESS + math.exp(-voice.missed_for / FACE_SEARCH) * (face.born < voice.born and not face.id)
     prior, reach = probability(face.exists) * face.human / unfound, 0.0 if face.seen else memory.reach(face)

@@ -54,10 +54,18 @@ def test_a_turned_array_is_corrected_and_its_rig_line_given():
     assert track.seen and track.speaking
 
 
+def restamped(late):
+    return of_ears(lambda one: replace(one, stamp=one.stamp + to_stamp(late), pose=swinging(one.stamp / 1e9 + late)))
+
+
+def test_a_voice_that_an_unknown_latency_swings_over_a_poster_does_not_join_it():
+    history, _, _ = fuse(6, lambda t: [[2.2, 0.0, 0.2]], lambda t: [[2.2, -0.33, 0.2]], restamped(0.36))
+    assert ids(history) and not any(track.seen for one in history for track in one.tracks)
+
+
 @pytest.mark.parametrize("late", [0.2, -0.36])
 def test_audio_that_is_stamped_wrongly_is_corrected(late):
-    restamp = of_ears(lambda one: replace(one, stamp=one.stamp + to_stamp(late), pose=swinging(one.stamp / 1e9 + late)))
-    history, corrections, _ = fuse(12, walker, walker, restamp)
+    history, corrections, _ = fuse(12, walker, walker, restamped(late))
     assert corrections["ears"]["latency"] == pytest.approx(late, abs=0.03)
     assert corrections["ears"]["yaw_deg"] == corrections["eye"]["latency"] == 0
     assert len(history[-1].tracks) == 1
