@@ -15,7 +15,7 @@ import numpy as np
 from harness import print_table
 from scenarios import clocks, day, misdrawn
 from scenarios.tables import HEADER, cells, simulated
-from scenarios.tracking import Figures, score_of, table_of
+from scenarios.tracking import Figures, figures_of, table_of
 
 from ssl_core.settings import Settings
 from ssl_tools.inputs import open_recording
@@ -42,7 +42,7 @@ def corrected(take: Path, scene: Path, seed: int) -> tuple[dict[str, float], Fig
         raise RuntimeError(f"{take} did not settle the rig")
     recording = open_recording(Request(scene, rig))
     tracks = table_of(OfflineRun(recording, Settings()), recording)
-    return misdrawn.errors(rig, take / "rig.yaml"), score_of(tracks, scene).figures() | {"ids": len(set(tracks["id"]))}
+    return misdrawn.errors(rig, take / "rig.yaml"), figures_of(tracks, scene)
 
 
 def changed(folder: Path, name: str) -> tuple[Figures, str]:

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 from harness import print_table
-from scenarios import bobbing, cameras, day, loads
-from scenarios.tables import HEADER, row_of, simulated
+from scenarios import bobbing, cameras, day, drivers, loads
+from scenarios.tables import HEADER, cells, row_of, simulated
 from scenarios.tracking import track
 
 from ssl_core.settings import Settings, load_settings
@@ -48,6 +48,8 @@ def simulator(pool: ProcessPoolExecutor, options: Namespace) -> None:
     for name in cameras.CHANGES:
         record = partial(cameras.record, plain=options.folder if rows else None)
         rows.append([name, *row_of(pool, simulated(pool, options, record, name, options.seeds))])
+    plain = simulated(pool, options, cameras.record, next(iter(cameras.CHANGES)), options.seeds)
+    rows += [[name, *cells(list(pool.map(partial(drivers.run, name=name), plain)))] for name in drivers.DRIVERS]
     print_table(f"The swinging humanoid, mean of {options.seeds} seeds", ["camera", *HEADER], rows)
 
 

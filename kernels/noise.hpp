@@ -27,7 +27,7 @@ inline auto learn_noise(Spectra<3> spectra, Array<Single, 3> covariance, Array<f
     if (stale) weight(f) = 1;
     if (!(quiet(f) = stale || power[f] <= ratio * (1 + 2 / weight(f)) * level[f])) continue;
     const float share = std::max(1 / ++weight(f), rate);
-    change(f) += share;
+    change(f) += share * share;
     with_count(count, [&](auto count) {
       for (Index m = 0; m < count; ++m) {
         Single* __restrict row = &covariance(f, m);

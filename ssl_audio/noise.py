@@ -24,7 +24,7 @@ class NoiseModel:
         self._blocks += 1
         if self._blocks == 1:
             self.covariance, self._weight = _covariance(spectra), np.ones(len(spectra), np.float32)
-            self.change = np.ones(len(spectra), np.float32)  # how much of each bin is new; its reader resets it
+            self.change = np.ones(len(spectra), np.float32)  # Σ share² of new blocks; its reader resets it
             self._history = np.tile(_level(self.covariance), (self._window, 1))
             return np.zeros(len(spectra), bool)
         slot = self._blocks % self._window
@@ -53,7 +53,7 @@ def learn_noise(
     quiet = stale | (power <= ratio * (1 + 2 / weight) * level)
     weight += quiet
     share = quiet * np.maximum(1 / weight, rate)
-    change += share
+    change += share**2
     covariance += share[:, None, None] * (block - covariance)
     return quiet
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.tracking import Figures, score_of, table_of
+from scenarios.tracking import Figures, figures_of, table_of
 from ssl_core.corrections import summarise
 from ssl_core.events import AudioChunk, Picture
 from ssl_core.frames import Transform
@@ -123,5 +123,4 @@ def run(folder: Path, name: str, only: str | None = None) -> tuple[Figures, dict
     if CHANGES[name] is jumping:  # back into the truth's frame, as soon as the tracker has moved
         for axis, shift in zip("xyz", JUMP, strict=True):
             tracks[axis] = tracks[axis] - shift * (tracks["t"] > JUMP_AT + 0.06)
-    figures = score_of(tracks, folder, only).figures() | {"ids": len(set(tracks["id"]))}
-    return figures, summarise(recording.rig, offline.health.values()), offline
+    return figures_of(tracks, folder, only), summarise(recording.rig, offline.health.values()), offline

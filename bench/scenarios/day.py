@@ -38,7 +38,7 @@ TUNING = Material(
     ("doors_door", "doors_steel_door", "doors_fencegate", "doors_glass_door"),
 )
 UNSEEN = Material(
-    300,
+    400,
     ("da", "el", "fi", "ga", "nds", "nn", "sr"),
     ("default_dig_metal", "default_place_node_metal", "default_ice_dig", "fire_flint_and_steel"),
     ("xpanes_steel_bar_door", "default_place_node_hard"),

@@ -9,7 +9,7 @@ import numpy as np
 from harness import mean
 
 from scenarios.day import Material
-from scenarios.tracking import Figures, score_of, track
+from scenarios.tracking import Figures, figures_of, track
 from ssl_core.settings import Settings
 from ssl_tools.progress import progress
 
@@ -29,8 +29,7 @@ def simulated(pool: ProcessPoolExecutor, options: Namespace, record: Recorder, n
 
 
 def measure(folder: Path, only: str | None) -> Figures:
-    tracks = track(folder, Settings(), only)
-    return score_of(tracks, folder, only).figures() | {"ids": len(set(tracks["id"]))}
+    return figures_of(track(folder, Settings(), only), folder, only)
 
 
 def cells(runs: list[Figures]) -> list[str]:

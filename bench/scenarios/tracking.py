@@ -74,6 +74,11 @@ def score_of(tracks: Table, folder: Path, only: str | None = None) -> Score:
     return score_run(tracks, read_truth(folder / "truth.csv"), open_recording(Request(folder, only=only)))
 
 
+def figures_of(tracks: Table, folder: Path, only: str | None = None) -> Figures:
+    """The score's, and the number of ids."""
+    return score_of(tracks, folder, only).figures() | {"ids": len(set(tracks["id"]))}
+
+
 def scored(folder: Path, settings: Settings, only: str | None = None) -> Figures:
     return score_of(track(folder, settings, only), folder, only).figures()
 

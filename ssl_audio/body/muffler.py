@@ -16,7 +16,7 @@ NEIGHBOURS, HEADROOM = 7, 2.0  # bins about one, and by how much it may exceed t
 RINGING = 0.17  # s in which the room's part falls by 20 dB
 FIRST_WEIGHT, MOST_WEIGHT = 2.0, 100.0  # frames that the wavefront rests on
 FIRST_REDO, REDO = 0.1, 1.0  # s of sounding from one whitening to the next
-DIRECT_LEFT, ROOM_LEFT = 0.1, 0.004  # of an echo's power that cancelling leaves: at most, and along each other axis
+DIRECT_LEFT, ROOM_LEFT = 0.03, 0.004  # of an echo's power that cancelling leaves: at most, and along each other axis
 
 
 class Muffler:

@@ -1,5 +1,6 @@
 """Whether a source is within arm's length: it is louder at the microphones on its side, and has next to no echo."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,22 +22,33 @@ class Nearness(NamedTuple):
 
 def measure_nearness(snapshots: Snapshots, transform: Array, steering: Array, levers: Array) -> Nearness:
     """For a far source's `steering` a (snapshots, microphones), and its `levers` u·m in metres."""
-    fits = near_fits(transform, snapshots.bins, snapshots.values, snapshots.precision, steering, levers, CLOSENESSES)
-    votes = np.exp((fits - 1) / FIT_WIDTH) @ snapshots.weights
-    best, shares = int(votes.argmax()), (votes / votes.max()) ** SHARPNESS
-    order = np.argsort(fits[best])
-    own = np.cumsum((snapshots.weights * (fits[best] > OWN_FIT))[order])
-    median = fits[best, order[np.searchsorted(own, own[-1] / 2)]]
+    onsets = snapshots.bins, snapshots.values, snapshots.precision, snapshots.weights
+    closeness, fit = fit_closeness(transform, *onsets, steering, levers, CLOSENESSES, FIT_WIDTH, SHARPNESS, OWN_FIT)
     spare = 1 - 1 / len(levers)  # share of an echo that does not fit by chance
-    return Nearness(float(shares @ CLOSENESSES / shares.sum()), float(10 * np.log10(spare / max(1 - median, 1e-4))))
+    return Nearness(closeness, 10 * math.log10(spare / max(1 - fit, 1e-4)))
 
 
 @compiled
-def near_fits(
-    transform: Array, bins: Array, values: Array, precision: Array, steering: Array, levers: Array, closenesses: Array
-) -> Array:
-    """(closenesses, snapshots): c of `vote`, for the wavefronts a (1 + κ u·m)."""
+def fit_closeness(
+    transform: Array,
+    bins: Array,
+    values: Array,
+    precision: Array,
+    weights: Array,
+    steering: Array,
+    levers: Array,
+    closenesses: Array,
+    width: float,
+    sharpness: float,
+    own_fit: float,
+) -> tuple[float, float]:
+    """The κ that the snapshots vote for, as in `vote` with the wavefronts a (1 + κ u·m), and its own ones' median c."""
     whitened = transform[bins] @ np.stack([steering, steering * levers], axis=2)
     weighted, kappa = whitened.conj().transpose(0, 2, 1) * precision[:, None], closenesses[:, None]
     (plain, slope), gram = (weighted @ values[..., None])[..., 0].T, (weighted @ whitened).real
-    return np.abs(plain + kappa * slope) ** 2 / (gram[:, 0, 0] + kappa * (2 * gram[:, 0, 1] + kappa * gram[:, 1, 1]))
+    fits = np.abs(plain + kappa * slope) ** 2 / (gram[:, 0, 0] + kappa * (2 * gram[:, 0, 1] + kappa * gram[:, 1, 1]))
+    votes = np.exp((fits - 1) / width) @ weights
+    best, shares = fits[votes.argmax()], (votes / votes.max()) ** sharpness
+    order = np.argsort(best)
+    own = np.cumsum((weights * (best > own_fit))[order])
+    return float(shares @ closenesses / shares.sum()), float(best[order[np.searchsorted(own, own[-1] / 2)]])

@@ -19,7 +19,7 @@ SAME_DELAY = 0.0005  # s
 FIRST, SOON, LATER = 4, 2, 16  # blocks before the first search, and from one to the next
 CANCELLING = 0.5  # share of the power that is left at most, or the delay is sought again
 HELPING = 0.9  # the same, or a path that has never cancelled is not used: its delay may be a chance peak
-FOLLOWING, DRIFTING = 0.2, 0.004  # shares of each block's lag that go to the position, and to its rate
+FOLLOWING, DRIFTING = 0.8, 0.06  # shares of each block's lag that go to the position, and to its rate
 FASTEST_DRIFT = 1e-3
 
 

@@ -9,7 +9,7 @@ NOISE_LOADING = 0.01
 QUIETEST = 1e-18  # power that stands in for the noise of digital silence
 FIRST_BLOCKS = 8  # in which every bin is refreshed
 EVERY = 4  # blocks
-WORTH_REDOING = 0.5  # summed shares that a bin's noise has taken from new blocks
+WORTH_REDOING = 0.04  # of a bin's `change`: at once for a new noise, and every few seconds for a known one
 
 
 class Whitening:

@@ -32,7 +32,8 @@ def cleaned(samples, playback, playback_rate=16000, ahead=0):
 
 
 @pytest.mark.parametrize(
-    ("delay", "drift", "rate", "ahead"), [(0, 0, 16000, 0), (0.5, 1e-4, 48000, 5), (0.03, -1e-4, 22050, -4)]
+    ("delay", "drift", "rate", "ahead"),
+    [(0, 0, 16000, 0), (0.5, 1e-4, 48000, 5), (0.03, -1e-4, 22050, -4), (0.2, -3e-4, 16000, 0)],
 )
 def test_the_echo_falls_by_20_db_whatever_the_delay_drift_and_rate(delay, drift, rate, ahead):
     echo = hiss(echo_of(speech(8), delay, drift))
