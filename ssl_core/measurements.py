@@ -35,7 +35,8 @@ class AudioBlock:
     sources: tuple[Source, ...]  # strongest first
     yaw_sigma: float = 0.0  # rad by which fusion doubts the pose, and widens the gate
     smear: float = 0.0  # rad that the array turns within fusion's doubt of its latency
-    setting: int = 0  # changes when fusion has set the array's yaw or latency anew
+    yaw: float = 0.0  # rad by which fusion has turned the pose
+    correction: int = 0  # by which it has set the stamp back
 
     @property
     def end(self) -> int:

@@ -34,7 +34,6 @@ class ArrayAlignment:
         self._waiting: deque[AudioBlock] = deque(maxlen=64)
         self._blocks = 0
         self._near_a_person = False  # the last voice. Doubt lets it join a person's face, but must not a poster's.
-        self.leaps = 0  # of the corrections, so far
 
     @property
     def latency(self) -> float:
@@ -67,7 +66,8 @@ class ArrayAlignment:
             pose = pose @ Pose(rotation=mount.T @ yaw_matrix(found.yaw) @ mount)
         smear = rate * found.latency_doubt
         doubt = self._near_a_person * math.hypot(found.yaw_doubt, smear)
-        return replace(block, stamp=stamp, pose=pose, yaw_sigma=doubt, smear=smear, setting=self.leaps)
+        corrected = replace(block, stamp=stamp, pose=pose, yaw=found.yaw, correction=block.stamp - stamp)
+        return replace(corrected, yaw_sigma=doubt, smear=smear)
 
     def _learn(self, block: AudioBlock, faces_at: Callable[[int], Sequence[Estimate]]) -> None:
         if not block.sources or (direction := block.sources[0].direction) is None:
@@ -103,7 +103,6 @@ class ArrayAlignment:
         yaw, latency = found.yaw, found.latency
         found.update()
         if abs(found.yaw - yaw) > IN_ORDER[0]:
-            self.leaps += 1
             line = rig_line(self._rig, name, YAW, math.degrees(found.yaw))
             self._health.fault(
                 f"yaw of {name}",
@@ -111,7 +110,6 @@ class ArrayAlignment:
                 f"run `ssl-track calibrate`, or put `{line}` in the rig",
             )
         if abs(found.latency - latency) > IN_ORDER[1]:
-            self.leaps += 1
             self._health.fault(f"latency of {name}", describe_lateness(self._rig, name, found.latency, "what moves"))
 
 

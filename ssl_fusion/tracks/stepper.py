@@ -19,7 +19,8 @@ from ssl_fusion.stepper import NEVER, Outcome
 from ssl_fusion.tracks import roles
 from ssl_fusion.tracks.association import Association
 from ssl_fusion.tracks.clutter import Clutter
-from ssl_fusion.tracks.cues import hearing, memory, realignment
+from ssl_fusion.tracks.cues import hearing, memory
+from ssl_fusion.tracks.cues.realignment import Corrections, realign
 from ssl_fusion.tracks.estimate import estimate
 from ssl_fusion.tracks.evidence import weigh_block, weigh_frame
 from ssl_fusion.tracks.initiator import Initiator
@@ -32,7 +33,7 @@ class Snapshot(NamedTuple):
     stamp: int
     tracks: tuple[Track, ...]  # oldest first
     clutter: dict[str, Clutter]  # by sensor
-    settings: dict[str, int]  # by sensor, as `realignment` has them
+    corrections: dict[str, Corrections]  # by sensor
     last_key: int
     last_id: int
     last_sound_id: int
@@ -56,8 +57,8 @@ class KalmanStepper:
         """Predict, associate, update, start new tracks, weigh the cues, merge, and decide what each track is."""
         stamp, observations = measurement.stamp, self._observe(measurement)
         tracks = self._initiator.make_room(self._predict(snapshot.tracks, snapshot.stamp, stamp))
-        setting = realignment.setting_of(measurement)
-        tracks = realignment.forget(tracks, measurement, snapshot.settings.get(measurement.sensor, setting))
+        corrections = Corrections.of(measurement)
+        tracks = realign(tracks, measurement, snapshot.corrections.get(measurement.sensor, corrections))
         clutter = snapshot.clutter.get(measurement.sensor, Clutter())
         association = Association(tracks, observations, clutter, self._filter, self._rules.confirm_at_once)
         ratios = {track.key: association.likelihood_ratio(row) for row, track in enumerate(tracks)}
@@ -87,8 +88,8 @@ class KalmanStepper:
         tracks, last_id, last_sound_id = _number(tracks, snapshot.last_id, snapshot.last_sound_id)
         speaker_id = speaker_among(tracks, snapshot.speaker_id, self._rules.speaking_hold)
         learnt = {**snapshot.clutter, measurement.sensor: clutter.after(strays)}
-        settings = {**snapshot.settings, measurement.sensor: setting}
-        after = Snapshot(stamp, tuple(tracks), learnt, settings, last_key, last_id, last_sound_id, speaker_id)
+        in_use = {**snapshot.corrections, measurement.sensor: corrections}
+        after = Snapshot(stamp, tuple(tracks), learnt, in_use, last_key, last_id, last_sound_id, speaker_id)
         return after, Outcome(offered, fits, last_key - snapshot.last_key)
 
     def estimates(self, snapshot: Snapshot, stamp: int, candidates: bool) -> Estimates:

@@ -98,7 +98,7 @@ class Findings:
 
 def is_settled(measured: Measured, sure: float) -> bool:
     """Well measured, or at least clearly better than what the rig says."""
-    return measured.sigma < sure or measured.exceeds(0)
+    return measured.sigma < sure or measured.exceeds(0, sigmas=2)
 
 
 def _doubt(fit: ArrayFit | None) -> str:

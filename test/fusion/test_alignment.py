@@ -54,6 +54,13 @@ def test_a_turned_array_is_corrected_and_its_rig_line_given():
     assert track.seen and track.speaking
 
 
+def test_someone_who_is_only_heard_turns_with_the_correction_and_keeps_their_id():
+    behind = np.array([-2.0, 0.5, 0.2])
+    history, _, _ = fuse(12, lambda t: [behind] if t < 102 else walker(t), walker, turned(10))
+    x, y, _ = next(track for track in history[-1].tracks if track.id == history[30].speaker_id).position
+    assert np.degrees(np.arctan2(y, x)) == pytest.approx(np.degrees(np.arctan2(0.5, -2)), abs=3)
+
+
 def restamped(late):
     return of_ears(lambda one: replace(one, stamp=one.stamp + to_stamp(late), pose=swinging(one.stamp / 1e9 + late)))
 
