@@ -37,7 +37,10 @@ def humanoid(folder: Path, seed: int, speech: Path) -> Path:
 
 def audio(folder: Path, options: Namespace) -> None:
     """The cost of 120 s less that of 20 s, so that starting up does not count."""
-    sides: dict[str, Callable[[Path], float]] = {"ours": lambda one: loads.whole_run(one)[0]}
+    sides: dict[str, Callable[[Path], float]] = {
+        "ours": lambda one: loads.whole_run(one)[0],
+        "longer blocks": lambda one: loads.whole_run(one, "--set", "audio.block=0.128")[0],
+    }
     if options.odas:
         sides["ODAS"] = lambda one: odas.cpu_seconds(options.odas, one, separate=True)
         sides["ODAS, tracking only"] = lambda one: odas.cpu_seconds(options.odas, one, separate=False)
@@ -49,9 +52,9 @@ def audio(folder: Path, options: Namespace) -> None:
         cells = [
             f"{1000 * cost:.1f} ms (start {one - SECONDS * cost:.1f} s)" for cost, one in zip(costs, short, strict=True)
         ]
-        rows.append([count, *cells, *(f"{costs[0] / cost:.2f}" for cost in costs[1:])])
+        rows.append([count, *cells, *(f"{cost / costs[2]:.2f}" for cost in costs[:2] if options.odas)])
     title = "Audio to tracks: CPU for each second of input" + ("" if options.odas else "; give --odas to compare")
-    print_table(title, ["microphones", *sides, *(f"ours / {name}" for name in list(sides)[1:])], rows)
+    print_table(title, ["microphones", *sides, *(f"{name} / ODAS" for name in list(sides)[:2] if options.odas)], rows)
 
 
 def parts(folder: Path, options: Namespace) -> None:

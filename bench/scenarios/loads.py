@@ -54,9 +54,9 @@ def crowd(folder: Path, count: int, seed: int, speech: Path) -> Path:
     return simulate(folder, scene, seed, speech)
 
 
-def whole_run(folder: Path) -> tuple[float, float]:
+def whole_run(folder: Path, *options: str) -> tuple[float, float]:
     """CPU seconds and peak MB of `ssl-track run`, from file to file."""
-    return measured("ssl-track", "run", folder, "--out", folder / "out", "--no-report")
+    return measured("ssl-track", "run", folder, "--out", folder / "out", "--no-report", *options)
 
 
 def vision_costs(folder: Path) -> tuple[float, float, float, float]:
