@@ -12,7 +12,7 @@ PLAIN = 2.0  # log odds from Silero that need no second opinion
 GLIDING_SLOPE, EVEN_GLIDING = 2.0, 0.3  # log odds for each unit of gliding, and where those are 0
 HOLDING_SLOPE, EVEN_HOLDING = 4.0, 0.4  # log odds against speech for each unit of holding above that
 ALONE_SLOPE, ALONE_EVEN = 6.0, 0.12  # for gliding without Silero, where missing a person is the greater harm
-SURE_GLIDING, SURE_SLOPE = 0.55, 7.0  # so much gliding is a voice even if Silero knows none like it
+SURE_GLIDING, SURE_SLOPE = 0.6, 7.0  # more than one chance glide gives: a voice, even if Silero knows none like it
 INTONATION_SPAN = 5  # windows that its verdict rests on
 
 
