@@ -1,10 +1,10 @@
 """What the benchmarks share. Import it before NumPy: every process is to run on one thread."""
 
-import os
+import ssl_ros.one_thread  # noqa: F401
 
-os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", PRA_NUM_THREADS="1")
-
+# isort: split
 import argparse
+import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from ssl_tools.results import FIGURES
 
+os.environ["PRA_NUM_THREADS"] = "1"  # pyroomacoustics reads it as it loads
 cv2.setNumThreads(1)
 FIRST_SEED = 20
 

@@ -54,6 +54,11 @@ def diffuse_coherence(
     return np.sinc(2 * frequencies[:, None, None] * spacings(microphones) / speed) + mismatch * np.eye(len(microphones))
 
 
+def decorrelation(coherence: Array) -> Array:
+    """L⁻¹ for Γ = L Lᴴ at each frequency: a field of that coherence comes out of it uncorrelated."""
+    return np.linalg.inv(np.linalg.cholesky(coherence))
+
+
 def aliasing_limit(microphones: Array, speed: float) -> float:
     """c / 2d of Csóka 1, in Hz. For uneven arrays, d is the median distance to the nearest neighbour."""
     return float(speed / 2 / np.median(np.sort(spacings(microphones), axis=1)[:, 1]))

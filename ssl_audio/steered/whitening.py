@@ -3,6 +3,7 @@
 import numpy as np
 
 from ssl_audio.noise import NoiseModel
+from ssl_audio.steering import decorrelation
 from ssl_core.units import Array
 
 NOISE_LOADING = 0.01
@@ -23,7 +24,7 @@ class Whitening:
         """Γ, and the `steering` (bins, real then imaginary microphones, wavefronts) to whiten with the spectra."""
         self.diffuse, self._plain_steering = diffuse, steering
         bins, microphones, _ = diffuse.shape
-        self._undo_diffuse = np.linalg.inv(np.linalg.cholesky(self.diffuse)).astype(complex)
+        self._undo_diffuse = decorrelation(diffuse).astype(complex)
         self._identity = np.eye(microphones)
         self._blocks = 0
         self.transform = self._undo_diffuse.astype(np.complex64)  # Vᴴ, (bins, axes, microphones)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from ssl_audio.steering import Steering, diffuse_coherence
+from ssl_audio.steering import Steering, decorrelation, diffuse_coherence
 from ssl_core.shell import Shell
 from ssl_core.units import Array
 
@@ -22,7 +22,7 @@ class Acoustics:
         self.centre = microphones.mean(axis=0)
         self.steering = Steering(microphones, speed, frequencies, shell)
         self.diffuse = diffuse_coherence(microphones, speed, frequencies, MISMATCH, shell).astype(np.float32)  # Γ
-        self.undo_diffuse = np.linalg.inv(np.linalg.cholesky(self.diffuse)).astype(np.complex64)
+        self.undo_diffuse = decorrelation(self.diffuse).astype(np.complex64)
 
 
 class Beam:

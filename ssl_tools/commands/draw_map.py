@@ -66,23 +66,25 @@ def main(options: Namespace) -> None:
 
 def listen(recording: Recording, array: MicrophoneArray, settings: AudioSettings) -> Survey:
     speed = recording.rig.speed_of_sound
-    parts: list[tuple[Framer, Survey]] = []
+    framer: Framer | None = None
+    survey: Survey | None = None
     frame = min(FRAME_CROSSINGS * aperture(array.microphones) / speed, 2 * recording.duration / LEAST_SNAPSHOTS)
 
     def start(sample_rate: int) -> tuple[int, int]:
-        if parts:
+        nonlocal framer, survey
+        if framer:
             raise InputError(f"the sample rate changes to {sample_rate} Hz on the way")
         framer = Framer(sample_rate, frame, replace(settings, block=0))
         shell = shell_of(array.microphones, array.shell_radius, speed)
-        parts.append((framer, Survey(Geometry(array.microphones, speed, shell), framer, settings, THOROUGH)))
+        survey = Survey(Geometry(array.microphones, speed, shell), framer, settings, THOROUGH)
         return framer.length, framer.step
 
     stream = Stream(array, recording.health, start)
     for _, event in recording.events():
         if isinstance(event, AudioChunk) and event.sensor == array.name:
             for _, samples in stream.push(event):
-                framer, survey = parts[0]
+                assert framer and survey
                 survey.add(framer.spectra(samples))
-    if not parts or parts[0][1].is_silent:
+    if not survey or survey.is_silent:
         raise InputError("; ".join(recording.health.faults.values()) or "it is too short for a map, or all zeros")
-    return parts[0][1]
+    return survey
