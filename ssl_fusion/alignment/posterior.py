@@ -19,7 +19,7 @@ YAW_SIGMAS = math.radians(1), math.radians(9)  # about the value in use: if that
 LATENCY_SIGMAS = 0.015, 0.25
 WRONG = 0.3  # the prior probability of that, for each
 IN_ORDER = math.radians(3), 0.06  # within which a value is as good as right
-REFUTED = 0.3, 0.15  # the probability of that, below which it is replaced. A talker who moves can mimic a latency.
+REFUTED = 0.15  # the probability of that, below which it is replaced
 PLACE_SIGMA = math.radians(2.8)
 OUTLIER = 0.15  # the least likelihood of one voice, against its greatest
 INDEPENDENCE = 0.5  # of the voices in successive blocks
@@ -79,10 +79,8 @@ class Posterior:
         posterior = np.exp(scores - scores.max())
         posterior /= posterior.sum()
         before = self.yaw, self.latency
-        self.yaw, yaw_doubt = _decide(YAWS, posterior.sum(axis=1), self.yaw, IN_ORDER[0], REFUTED[0])
-        self.latency, self.latency_doubt = _decide(
-            LATENCIES, posterior.sum(axis=0), self.latency, IN_ORDER[1], REFUTED[1]
-        )
+        self.yaw, yaw_doubt = _decide(YAWS, posterior.sum(axis=1), self.yaw, IN_ORDER[0])
+        self.latency, self.latency_doubt = _decide(LATENCIES, posterior.sum(axis=0), self.latency, IN_ORDER[1])
         self.yaw_doubt = yaw_doubt * any(place.has_face for place in self._places)
         if (self.yaw, self.latency) != before:
             self._prior = self._make_prior()
@@ -96,10 +94,10 @@ def _log_prior(offsets: Array, narrow: float, wide: float) -> Array:
     return np.log((1 - WRONG) * right + WRONG * wrong)
 
 
-def _decide(grid: Array, posterior: Array, used: float, tolerance: float, least: float) -> tuple[float, float]:
+def _decide(grid: Array, posterior: Array, used: float, tolerance: float) -> tuple[float, float]:
     """The value to use from now on, and its doubt."""
     near = np.abs(grid - used) <= tolerance
-    refuted = posterior[near].sum() < least
+    refuted = posterior[near].sum() < REFUTED
     if refuted or used:
         near = np.abs(grid - grid[posterior.argmax()]) <= tolerance if refuted else near
         if (weight := posterior[near].sum()) > 0.5:
