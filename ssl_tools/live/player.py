@@ -22,7 +22,8 @@ from ssl_tools.encoding import encode
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Recording, Request
 
-SETTLING = SECOND // 2  # for the subscribers' side of discovery
+SETTLING = 0.6  # s for discovery: the subscribers' side of it, and any other tracker
+LEAD = SECOND // 2  # in which the recording's first events are read
 LINGERING = SECOND * 6 // 5  # for the last results, and the diagnostics that count them
 PATIENCE = 60.0  # s
 
@@ -54,10 +55,13 @@ class Player:
             if time.monotonic() > deadline:
                 raise InputError(f"no node has connected to {', '.join(unheard)} within {PATIENCE:.0f} s")
             yield 0.05
+        settled = time.monotonic() + SETTLING
+        while (left := settled - time.monotonic()) > 0:
+            yield left
         if self._node.count_publishers("tracks") > 1:
             tracks = self._node.resolve_topic_name("tracks")
             raise InputError(f"another tracker publishes {tracks}, and would take the played data; give a namespace")
-        self.shift = shift = self.now() + SETTLING - self._recording.start
+        self.shift = shift = self.now() + LEAD - self._recording.start
         for arrival, event in self._recording.events():
             if isinstance(event, Transform) and event.stamp is not None and is_our_frame(event.child):
                 continue
