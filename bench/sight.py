@@ -44,12 +44,12 @@ def real(pool: ProcessPoolExecutor, options: Namespace) -> None:
 
 
 def simulator(pool: ProcessPoolExecutor, options: Namespace) -> None:
-    rows = []
+    rows, folders = [], []
     for name in cameras.CHANGES:
         record = partial(cameras.record, plain=options.folder if rows else None)
-        rows.append([name, *row_of(pool, simulated(pool, options, record, name, options.seeds))])
-    plain = simulated(pool, options, cameras.record, next(iter(cameras.CHANGES)), options.seeds)
-    rows += [[name, *cells(list(pool.map(partial(drivers.run, name=name), plain)))] for name in drivers.DRIVERS]
+        folders.append(simulated(pool, options, record, name, options.seeds))
+        rows.append([name, *row_of(pool, folders[-1])])
+    rows += [[name, *cells(list(pool.map(partial(drivers.run, name=name), folders[0])))] for name in drivers.DRIVERS]
     print_table(f"The swinging humanoid, mean of {options.seeds} seeds", ["camera", *HEADER], rows)
 
 

@@ -14,12 +14,12 @@ from ssl_core.settings import Settings
 from ssl_core.units import Array
 from ssl_ros.decoding import decode_lens
 from ssl_ros.images import RAW_IMAGE, decode_image
+from ssl_tools import encoding
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Request
-from ssl_tools.message_types import typestore
 from ssl_tools.offline import OfflineRun
 
-TYPES = typestore().types
+TYPES = encoding.TYPES.types
 HEADER = TYPES["std_msgs/msg/Header"](TYPES["builtin_interfaces/msg/Time"](1, 0), "")
 BINNING, LEFT, TOP = 2, 160, 120  # of the picture within the sensor
 
@@ -38,9 +38,9 @@ DRIVERS: dict[str, tuple[str, Callable[[Array], Array]]] = {
 
 
 def _sent(picture: Picture, name: str) -> Picture:
-    (encoding, pack), (height, width, _) = DRIVERS[name], picture.pixels.shape
+    (layout, pack), (height, width, _) = DRIVERS[name], picture.pixels.shape
     rows = pack(picture.pixels)
-    message = TYPES[RAW_IMAGE](HEADER, height, width, encoding, 0, rows.strides[0], rows.ravel().view(np.uint8))
+    message = TYPES[RAW_IMAGE](HEADER, height, width, layout, 0, rows.strides[0], rows.ravel().view(np.uint8))
     return replace(picture, pixels=decode_image(picture.sensor, message).pixels)
 
 

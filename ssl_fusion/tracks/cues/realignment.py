@@ -1,19 +1,19 @@
 """When a sensor's yaw or latency is set anew, what it has told so far was wrong, and so may be what came of that."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ssl_core.measurements import AudioBlock, Measurement
 from ssl_core.pose import yaw_matrix
-from ssl_core.units import SECOND, Array
+from ssl_core.units import SECOND, Array, to_stamp
+from ssl_fusion.alignment.posterior import IN_ORDER
 from ssl_fusion.filters.state import POSITION, VELOCITY, State
 from ssl_fusion.tracks.track import NO_EVIDENCE, Role, Track
 
 RETIMED = SECOND // 25  # a smaller change in a camera's latency moves no face by much
 MISPLACED = SECOND // 5  # and a larger one moves faces from one voice to another
-REDATED, TURNED = SECOND * 6 // 100, math.radians(3)  # the changes in an array's latency and yaw that matter
+TURNED, REDATED = IN_ORDER[0], to_stamp(IN_ORDER[1])  # the changes in an array's yaw and latency that are leaps
 
 
 class Corrections(NamedTuple):
