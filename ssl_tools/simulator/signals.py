@@ -44,9 +44,10 @@ def recorded(clips: list[Path], rate: int, random: np.random.Generator, pitch: f
             samples, clip_rate = soundfile.read(clips[index], always_2d=True)
         except soundfile.SoundFileError as error:
             raise InputError(f"{clips[index]}: not readable as audio") from error
-        if not samples.any():
+        sounding = samples[:, (samples != samples[:1]).any(axis=0)]
+        if not sounding.size:
             raise InputError(f"{clips[index]}: holds no sound")
-        clip = signal.resample_poly(samples[:, 0] - samples[:, 0].mean(), rate * stretch, clip_rate * 20)
+        clip = signal.resample_poly(sounding[:, 0] - sounding[:, 0].mean(), rate * stretch, clip_rate * 20)
         power = signal.fftconvolve(clip**2, np.ones(rate // 50), "same")
         loud = np.flatnonzero(power > 0.003 * power.max())
         yield unit_power(clip[loud[0] : loud[-1] + 1])

@@ -44,9 +44,11 @@ def test_noise_has_its_stated_level_against_speech(tmp_path):
     assert 10 * np.log10(noise / (both - noise)) == pytest.approx(-10, abs=1)
 
 
-def test_recorded_speech_takes_the_place_of_the_synthetic_voice(tmp_path):
+@pytest.mark.parametrize("channels", [[0.5], [0, 0.5]], ids=["mono", "only on the right"])
+def test_recorded_speech_takes_the_place_of_the_synthetic_voice(tmp_path, channels):
     (tmp_path / "speech").mkdir()
-    soundfile.write(tmp_path / "speech/tone.wav", np.sin(2 * np.pi * 3000 * np.arange(48000) / 48000) / 2, 48000)
+    tone = np.sin(2 * np.pi * 3000 * np.arange(48000) / 48000)
+    soundfile.write(tmp_path / "speech/tone.wav", np.outer(tone, channels), 48000)
     folder = simulate(listening_scene(noises=[]), tmp_path, "--speech", tmp_path / "speech")
     spectrum = np.abs(np.fft.rfft(soundfile.read(folder / "ears.wav")[0][-16000:, 0]))
     assert spectrum.argmax() == pytest.approx(3000, rel=0.12)
