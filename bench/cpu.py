@@ -41,6 +41,7 @@ def audio(folder: Path, options: Namespace) -> None:
         "ours": lambda one: loads.whole_run(one)[0],
         "longer blocks": lambda one: loads.whole_run(one, "--set", "audio.block=0.128")[0],
     }
+    compared = list(sides) if options.odas else []
     if options.odas:
         sides["ODAS"] = lambda one: odas.cpu_seconds(options.odas, one, separate=True)
         sides["ODAS, tracking only"] = lambda one: odas.cpu_seconds(options.odas, one, separate=False)
@@ -48,13 +49,14 @@ def audio(folder: Path, options: Namespace) -> None:
     for count in (4, 8, 16):
         inputs = [loads.repeated(ring(folder, count, options.speech), times) for times in (1, 6)]
         short, long = np.median([[list(map(side, inputs)) for side in sides.values()] for _ in range(ROUNDS)], axis=0).T
-        costs = (long - short) / (5 * SECONDS)
+        costs = dict(zip(sides, (long - short) / (5 * SECONDS), strict=True))
         cells = [
-            f"{1000 * cost:.1f} ms (start {one - SECONDS * cost:.1f} s)" for cost, one in zip(costs, short, strict=True)
+            f"{1000 * cost:.1f} ms (start {one - SECONDS * cost:.1f} s)"
+            for cost, one in zip(costs.values(), short, strict=True)
         ]
-        rows.append([count, *cells, *(f"{cost / costs[2]:.2f}" for cost in costs[:2] if options.odas)])
+        rows.append([count, *cells, *(f"{costs[name] / costs['ODAS']:.2f}" for name in compared)])
     title = "Audio to tracks: CPU for each second of input" + ("" if options.odas else "; give --odas to compare")
-    print_table(title, ["microphones", *sides, *(f"{name} / ODAS" for name in list(sides)[:2] if options.odas)], rows)
+    print_table(title, ["microphones", *sides, *(f"{name} / ODAS" for name in compared)], rows)
 
 
 def parts(folder: Path, options: Namespace) -> None:
