@@ -18,6 +18,7 @@ from ssl_core.units import Array
 
 DETECTORS = 3  # sources that can be listened to at once
 SAME_BEARING = 0.3  # between two unit vectors
+PULL = 0.7  # share by which a loud sound reaches further than that, or it would split as its sources scatter
 STRETCH_WEIGHT = 0.4  # of a difference in their lengths
 PAUSE = 1.0  # s of silence, after which a sound from the same place may be another
 WORTH_HEARING = 0.3  # loudness
@@ -29,11 +30,11 @@ LONGEST_LISTEN = 1.0  # s
 REST, LONGEST_REST = 2.5, 10.0  # s from a sure verdict to the next listen, the second once speech has lasted that long
 SCORE_TIME = 0.11  # s of scores that count as one opinion
 MOST_OPINION = 4.0  # log odds
-BESIDE_SPEECH = 0.4  # log odds by which scores are too high while speech from elsewhere leaks into the beam
-LEAK = 0.3  # s for which it does so after it was heard
+LEAK = 0.3  # s for which speech from elsewhere leaks into the beam after it was heard
 DETECTOR_LAG = 0.6  # s of listening before a low score counts in full: a detector is slow to notice speech
 SURE = 8.0  # log odds
 KEPT = 0.7  # share of them that the next listen starts from
+UNMASKING = 6.0  # times its strength that a voice is given back, where other sounds take all the rest
 
 
 @dataclass(eq=False)
@@ -49,6 +50,11 @@ class Sound:
     due: float = 0.0  # when the next listen begins, or the present one ends
     unheard: list[Array] = field(default_factory=list)  # blocks that the detector has yet to be given
     listening: tuple[Probe, Detector] | None = None
+
+    @property
+    def reach(self) -> float:
+        """How far from its bearing a source may lie."""
+        return SAME_BEARING * (1 + PULL * self.loudness / (1 + self.loudness))
 
 
 class SpeechClassifier:
@@ -84,18 +90,27 @@ class SpeechClassifier:
                 rest = min(max(REST, self._now - sound.began), LONGEST_REST if sound.log_odds > 0 else REST)
                 sound.listening, sound.due = None, self._now + rest * (sound.log_odds / SURE) ** 2
         self._sounds = [one for one in self._sounds if one.listening or self._now - one.heard_at < PAUSE]
-        return [
-            source._replace(speech=probability(sound.log_odds)) for source, sound in zip(sources, sounds, strict=True)
-        ]
+        return [self._judged(source, sound) for source, sound in zip(sources, sounds, strict=True)]
+
+    def _judged(self, source: Source, sound: Sound) -> Source:
+        """Strength is a share of the block's onsets, so music makes a voice seem as faint as an echo. That is undone.
+
+        Where other voices are as loud as the music, it may well be the echo of one of them.
+        """
+        speech, others = probability(sound.log_odds), [one for one in self._sounds if one is not sound]
+        voices = sum(one.loudness * probability(one.log_odds) for one in others)
+        noises = sum(one.loudness for one in others) - voices
+        masked = max(2 * speech - 1, 0) * max(noises - voices, 0) / (noises + sound.loudness)
+        return source._replace(speech=speech, strength=min(source.strength * (1 + UNMASKING * masked), 1))
 
     def _sound_of(self, source: Source, pose: Pose) -> Sound:
         if source.direction is None:
             bearing = arrival_times(self._count, source.pairs, source.delays) / self._crossing
         else:  # only the part that the array measures
             bearing = pose.rotation.dot(self._axes.dot(source.direction).dot(self._axes))
-        apart = {one: _apart(one.bearing.tolist(), bearing.tolist()) for one in self._sounds}
+        apart = {one: _apart(one.bearing.tolist(), bearing.tolist()) / one.reach for one in self._sounds}
         sound = min(apart, key=apart.__getitem__, default=None)
-        if sound is None or apart[sound] > SAME_BEARING:
+        if sound is None or apart[sound] > 1:
             sound = Sound(bearing, source, self._now, self._now)
             self._sounds.append(sound)
         sound.bearing = sound.bearing + source.strength / 2 * (bearing - sound.bearing)
@@ -136,13 +151,15 @@ class SpeechClassifier:
         assert sound.listening
         probe, detector = sound.listening
         windows, sound.unheard = probe.windows(np.concatenate(sound.unheard, axis=1)), []
-        if not windows:
+        if not len(windows):
             return
         opinion = clamp(detector.log_odds(windows), MOST_OPINION)
-        if self._speech_beside(sound):
-            opinion -= BESIDE_SPEECH
         if opinion < 0:
             opinion *= min((self._now - sound.due + LONGEST_LISTEN) / DETECTOR_LAG, 1)
+        else:  # as far as the speech in the beam is its own
+            beside = self._speech_beside(sound)
+            leaking = sum(one.latest.strength * math.exp((one.heard_at - self._now) / LEAK) for one in beside)
+            opinion *= sound.latest.strength / (sound.latest.strength + leaking)
         sound.log_odds = clamp(sound.log_odds + opinion * min(self._step / SCORE_TIME, 1), SURE)
 
 

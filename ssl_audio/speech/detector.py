@@ -1,6 +1,5 @@
 """Scores sound as speech: by Silero's model where that is installed, and by intonation."""
 
-from collections.abc import Sequence
 from importlib.util import find_spec
 
 from ssl_audio.speech.intonation import Intonation
@@ -8,12 +7,11 @@ from ssl_audio.speech.probe import RATE
 from ssl_core.odds import logit
 from ssl_core.units import Array
 
-PLAIN = 2.0  # log odds from Silero that need no second opinion
-GLIDING_SLOPE, EVEN_GLIDING = 2.0, 0.3  # log odds for each unit of gliding, and where those are 0
-HOLDING_SLOPE, EVEN_HOLDING = 4.0, 0.4  # log odds against speech for each unit of holding above that
-ALONE_SLOPE, ALONE_EVEN = 6.0, 0.12  # for gliding without Silero, where missing a person is the greater harm
-SURE_GLIDING, SURE_SLOPE = 0.6, 7.0  # more than one chance glide gives: a voice, even if Silero knows none like it
-INTONATION_SPAN = 5  # windows that its verdict rests on
+# Log odds for each unit of intonation, from a logistic regression on voices, music and clatter in simulated rooms
+VOICED_SLOPE, GLIDING_SLOPE, HOLDING_SLOPE = 3.2, 2.6, 6.4
+HELD_BY_CHANCE = 0.35  # the holding that says nothing yet
+WITH_SILERO = 0.3  # log odds that are added to the sum
+WITHOUT_SILERO = -0.7  # in place of both; missing a person is then the greater harm
 
 
 def has_silero() -> bool:
@@ -33,14 +31,11 @@ class Detector:
         if self._silero:
             self._silero.reset()
 
-    def log_odds(self, windows: Sequence[Array]) -> float:
+    def log_odds(self, windows: Array) -> float:
         """That the last of the next windows, each 32 ms of float32 at 16 kHz, is speech."""
-        score = logit([self._silero.process(window.data) for window in windows][-1]) if self._silero else None
-        if score is not None and score > PLAIN:
-            return score
-        gliding, holding = self._intonation.follow(windows[-INTONATION_SPAN:])
-        if score is None:
-            score = ALONE_SLOPE * (gliding - ALONE_EVEN)
-        else:
-            score = max(score + GLIDING_SLOPE * (gliding - EVEN_GLIDING), SURE_SLOPE * (gliding - SURE_GLIDING))
-        return score - HOLDING_SLOPE * max(holding - EVEN_HOLDING, 0)
+        voiced, gliding, holding = self._intonation.follow(windows)
+        intonation = VOICED_SLOPE * voiced + GLIDING_SLOPE * gliding - HOLDING_SLOPE * max(holding - HELD_BY_CHANCE, 0)
+        if self._silero is None:
+            return intonation + WITHOUT_SILERO
+        scores = [self._silero.process(window.data) for window in windows]
+        return intonation + logit(scores[-1]) + WITH_SILERO

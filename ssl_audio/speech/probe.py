@@ -1,7 +1,5 @@
 """A short-lived beam toward one source, as the samples that a speech detector takes."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import fft
 
@@ -13,7 +11,8 @@ from ssl_core.units import Array
 RATE = 16000  # Hz
 WINDOW = 512  # samples that a detector takes at a time
 RUMBLE = 150  # Hz below which the sound fades out
-LEVEL = 0.45  # RMS to which the loudest frame is brought: Silero misses speech that is much quieter
+LEVEL = 0.12  # RMS to which the loudest frame is brought
+COMPRESSION = 0.3  # magnitudes go to the power of 1 less this: the weak partials of a voice tell it from music
 MISMATCH = 0.05  # share of any sound that microphones' unequal gains leave uncorrelated
 LOADING = 0.2  # diffuse power added to what was heard before, or a beam would cancel a talker who was already talking
 
@@ -33,7 +32,7 @@ class Probe:
 
     A small array's beam is wide, so each bin is also turned down by how much better a rival's wavefront fits it:
 
-        gain = b² / (b² + max b_rival²)        b = |aᴴ Γ⁻¹ x|² / aᴴ Γ⁻¹ a
+        gain = b⁴ / (b⁴ + max b_rival⁴)        b = |aᴴ Γ⁻¹ x|² / aᴴ Γ⁻¹ a
 
     Among wide-set microphones the delays are too unsure for a beam, and the nearest one is listened to.
     """
@@ -47,8 +46,8 @@ class Probe:
         self._tail: Array = np.zeros(self._hop, np.float32)
         self._spare: Array = np.empty(0, np.float32)
 
-    def windows(self, spectra: Array) -> Sequence[Array]:
-        """The whole windows that the next frames complete."""
+    def windows(self, spectra: Array) -> Array:
+        """(windows, WINDOW): those that the next frames complete."""
         frames = self._frames(spectra)
         self._loudest = max(self._loudest, float(frames.std(axis=1).max()))
         frames *= LEVEL / self._loudest
@@ -56,14 +55,14 @@ class Probe:
         samples = np.concatenate([self._spare, halves.ravel()], dtype=np.float32)
         whole = len(samples) // WINDOW * WINDOW
         self._tail, self._spare = frames[-1, self._hop :], samples[whole:]
-        return list(samples[:whole].reshape(-1, WINDOW))
+        return samples[:whole].reshape(-1, WINDOW)
 
     def _frames(self, spectra: Array) -> Array:
         beam, *fits = (spectra @ self._weights).T
         if fits:
             own, *rivals = np.abs(fits)
-            beam = beam / (1 + np.minimum(np.max(rivals, axis=0) / (own + 1e-30), 100) ** 4)
-        return fft.irfft(beam, 2 * self._hop)
+            beam = beam / (1 + np.minimum(np.max(rivals, axis=0) / (own + 1e-30), 100) ** 8)
+        return fft.irfft(beam * (np.abs(beam) + 1e-30) ** -COMPRESSION, 2 * self._hop)
 
 
 def _weights(field: DiffuseField, arrivals: Array, before: Array) -> Array:
