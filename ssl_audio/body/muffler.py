@@ -17,6 +17,7 @@ RINGING = 0.17  # s in which the room's part falls by 20 dB
 FIRST_WEIGHT, MOST_WEIGHT = 2.0, 100.0  # frames that the wavefront rests on
 FIRST_REDO, REDO = 0.1, 1.0  # s of sounding from one whitening to the next
 DIRECT_LEFT, ROOM_LEFT = 0.03, 0.004  # of an echo's power that cancelling leaves: at most, and along each other axis
+DISTORTION = 0.001  # of an echo's mean power over all bins, in each of them
 
 
 class Muffler:
@@ -62,7 +63,10 @@ class Muffler:
         level, own = played.max(axis=1), self._powers(spectra)[..., -1].max(axis=1)
         self._room *= self._ringing
         self._learn(echo, played > LOUD * self._steady[:, -1:], noise_covariance)
-        self._cover(np.minimum(own, DIRECT_LEFT * (level + level.mean())), ROOM_LEFT * level)
+        # Distortion also reaches bins in which nothing is played, so that its wavefront there is never learnt.
+        unlearnt = FIRST_WEIGHT / np.linalg.norm(self._sum, axis=1)
+        room = ROOM_LEFT * level + DISTORTION * level.mean() * unlearnt
+        self._cover(np.minimum(own, DIRECT_LEFT * (level + level.mean())), room)
 
     def _powers(self, spectra: Array) -> Array:
         return np.square(np.abs(spectra @ self.whitening.transform.transpose(0, 2, 1)))

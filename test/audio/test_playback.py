@@ -71,6 +71,15 @@ def test_someone_who_interrupts_is_heard_whatever_robot_speaking_says():
     assert len(azimuths) > 25 and np.mean(np.abs(azimuths + 40) < 5) > 0.9
 
 
+def test_distortion_above_the_band_of_the_playback_is_nobodys_voice():
+    def strays(seed):
+        playback = resample_poly(resample_poly(speech(6, seed=seed), 1, 3), 3, 1)
+        blocks = hear(make_listener(playback_channel=4), np.column_stack([hiss(5.6 * echo_of(playback)), playback]))
+        return len(clear_azimuths(blocks[16:]))
+
+    assert sum(map(strays, range(3))) <= 3
+
+
 @pytest.mark.parametrize("playback", [np.zeros(48000), speech(3, seed=9)], ids=["silent", "with the loudspeaker off"])
 def test_a_playback_that_is_not_heard_does_no_harm(playback):
     samples = hiss(from_azimuth(speech(3), 20)).astype("f4")
