@@ -96,7 +96,7 @@ class Track:
     def but(self, **changes: Any) -> Track:
         """As dataclasses.replace, at a tenth of its cost."""
         changed = object.__new__(Track)
-        changed.__dict__.update(self.__dict__, **changes)
+        object.__setattr__(changed, "__dict__", self.__dict__ | changes)
         return changed
 
     @property
