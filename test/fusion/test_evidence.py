@@ -76,6 +76,15 @@ def test_an_echo_rises_and_falls_with_its_talker_and_a_second_talker_does_not(de
     assert people(np.where(levels < 0.3, 2 * others, 0.3 * others)) == (2, False)
 
 
+def test_by_ear_a_place_is_given_up_when_someone_else_strolls_up_to_it():
+    def sources(t):
+        strolling = 2 * unit_vector(np.radians(np.interp(t, [3, 11], [50, 12])), 0)
+        return [(2 * unit_vector(0, 0) if t < 2 else strolling, 0.7, 0.98)] * int(not 2 <= t < 3)
+
+    history = follow(blocks(13, sources))
+    assert [[one.id for one in after(history, t)[0].tracks] for t in (6, 12.5)] == [[1, 2], [2]]
+
+
 def test_a_sensor_that_keeps_reporting_strays_is_trusted_less():
     block = heard(0, [ANNA], np.random.default_rng(0))
     source, quiet, noisy = Delays(block, block.sources[0], Settings()), Clutter(), Clutter()

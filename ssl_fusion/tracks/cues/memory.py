@@ -13,6 +13,7 @@ STAY = 150.0  # s for which a person or a face stays in one place, as the mean
 SOUND_STAY = 8.0  # the same for anything else
 SURE = 0.998  # the most that is ever believed, so that anyone who leaves is soon missed
 WALKING_PACE = 0.2  # m/s
+STROLLING_PACE = 0.12  # m/s: enough to get somewhere else. An array hears only the part across its line of sight.
 PACE_MEMORY = 0.8  # s
 SETTLING = 0.8  # s unmeasured, after which someone who was not walking is taken to rest
 FIDGET = 0.03  # m/√s: how the place of someone at rest spreads
@@ -35,7 +36,7 @@ def note_pace(track: Track, seconds: float) -> Track:
     share = 1 - math.exp(-min(seconds, PACE_MEMORY) / PACE_MEMORY)
     (x, y), (vx, vy, _) = track.pace, track.state.velocity.tolist()
     pace = x + share * (vx - x), y + share * (vy - y)
-    walked_at = track.stamp if math.hypot(*pace) > WALKING_PACE else track.walked_at
+    walked_at = track.stamp if math.hypot(*pace) > STROLLING_PACE else track.walked_at
     return track.but(pace=pace, walked_at=walked_at, resting=False)
 
 
