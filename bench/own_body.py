@@ -24,7 +24,6 @@ from ssl_core.events import AudioChunk, Playback
 from ssl_core.health import Health
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Request
-from ssl_tools.simulator.signals import find_clips
 
 WITH_CAMERA = ("plain", "neck gears", "idle motor", "footfalls", "automatic gain", "own voice")
 TROUBLES = ("idle-servo", "neck-servo", "automatic-gain")
@@ -42,14 +41,14 @@ def scenes(pool: ProcessPoolExecutor, options: Namespace) -> None:
 
 
 def head(pool: ProcessPoolExecutor, options: Namespace) -> None:
-    languages, rows = options.material.languages, []
+    rows = []
     for radius in (kemar.RADIUS, 0.076, None):
         jobs = {
             azimuth: pool.submit(
                 kemar.tracked_azimuths,
                 options.folder / f"kemar{azimuth}",
                 azimuth,
-                find_clips(day.VOICES / languages[azimuth % len(languages)]),
+                options.material.voice(azimuth // 10),
                 radius,
             )
             for azimuth in kemar.AZIMUTHS_DEG

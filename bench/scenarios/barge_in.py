@@ -66,8 +66,9 @@ def _sounds(folder: Path, seed: int, words: Array, material: day.Material) -> tu
     (folder / "rig.yaml").write_text(yaml.safe_dump(values.values["rig"]))
     write_poses(scene, folder)
     room, loudspeaker = EchoingRoom(scene), scene.noises[-1]
-    language = day.VOICES / material.languages[seed % len(material.languages)]
-    playback = noises.play(language, loudspeaker.plays, np.ones(len(words)), RATE, random)
+    playback = noises.play(
+        day.gather(material.voice(seed), folder / "words"), loudspeaker.plays, np.ones(len(words)), RATE, random
+    )
     assert loudspeaker.loudspeaker
     played = devices.through_loudspeaker(playback, loudspeaker.loudspeaker, RATE)
     robot = signals.unit_power(room.hear(played, partial(scene.noise_position, loudspeaker)))

@@ -14,11 +14,22 @@ import soundfile
 from scenarios.tracking import simulate
 from ssl_core.yaml_file import Section
 from ssl_tools.simulator.scene_file import open_scene
+from ssl_tools.simulator.signals import find_clips
 
-VOICES = Path("/usr/share/ktuberling/sounds")
-MUSIC = Path("/usr/share/asterisk/moh")
+WORDS = Path("/usr/share/ktuberling/sounds")
+CAPTIONS = Path("/usr/share/tuxpaint/stamps/animals")
+HOLD_MUSIC = Path("/usr/share/asterisk/moh")
+GAME_MUSIC = Path("/usr/share/games/etr/music")
 CLATTER = Path("/usr/share/games/minetest/games/minetest_game/mods")
-PACKAGES = {VOICES: "ktuberling-data", MUSIC: "asterisk-moh-opsound-wav", CLATTER: "minetest-data"}
+PACKAGES = {
+    WORDS: "ktuberling-data",
+    CAPTIONS: "tuxpaint-stamps-default",
+    HOLD_MUSIC: "asterisk-moh-opsound-wav",
+    GAME_MUSIC: "extremetuxracer-data",
+    CLATTER: "minetest-data",
+}
+LANGUAGES = "ca", "de", "en", "es", "fr", "gl", "it", "lt", "nl", "pt", "ro", "ru", "sl", "sv", "uk", "wa"
+SHORTEST_TUNE = 30  # s
 
 
 @dataclass(frozen=True)
@@ -26,20 +37,30 @@ class Material:
     """The seeds and recordings that scenes are made of."""
 
     first_seed: int
-    languages: tuple[str, ...]
+    voice_folder: Path
+    voice_patterns: tuple[str, ...]  # below it, one for each speaker
+    tunes: Path
     dishes: tuple[str, ...]
     doors: tuple[str, ...]
+
+    def voice(self, number: int) -> list[Path]:
+        """One speaker's clips. Any number picks one."""
+        return sorted(self.voice_folder.glob(self.voice_patterns[number % len(self.voice_patterns)]))
 
 
 TUNING = Material(
     0,
-    ("ca", "de", "en", "es", "fr", "gl", "lt", "ru", "it", "nl", "pt", "ro", "sl", "sv", "uk", "wa"),
+    WORDS,
+    tuple(f"{language}/*" for language in LANGUAGES),
+    HOLD_MUSIC,
     ("default_break_glass", "default_metal_footstep", "default_glass_footstep", "default_dug_metal"),
     ("doors_door", "doors_steel_door", "doors_fencegate", "doors_glass_door"),
 )
 UNSEEN = Material(
-    400,
-    ("da", "el", "fi", "ga", "nds", "nn", "sr"),
+    600,
+    CAPTIONS,
+    tuple(f"*/*_desc{language}.ogg" for language in ("", "_be", "_bg", "_da", "_el", "_es")),
+    GAME_MUSIC,
     ("default_dig_metal", "default_place_node_metal", "default_ice_dig", "fire_flint_and_steel"),
     ("xpanes_steel_bar_door", "default_place_node_hard"),
 )
@@ -88,13 +109,13 @@ def record_scene(folder: Path, seed: int, scene: Section, material: Material) ->
     room = scene.values["room"]
     room.update(size=(room["size"] + random.uniform(0, [1.5, 1.5, 0.4])).tolist(), rt60=random.uniform(0.3, 0.5))
     with TemporaryDirectory() as scratch:
-        for language in material.languages:
-            shutil.copytree(VOICES / language, Path(scratch, "voices", language))
+        speakers = range(len(material.voice_patterns))
+        voices = [gather(material.voice(n), Path(scratch, "voices", f"{n:02}")) for n in speakers]
         recorded = {
-            "music": _excerpt(seed, Path(scratch, "tune.wav"), random),
-            "dishes": _gather(material.dishes, Path(scratch, "dishes")),
-            "door": _gather(material.doors, Path(scratch, "doors")),
-            "speech": Path(scratch, "voices", material.languages[(seed - 1) % len(material.languages)]),
+            "music": _excerpt(material.tunes, seed, Path(scratch, "tune.wav"), random),
+            "dishes": gather(_clatter(material.dishes), Path(scratch, "dishes")),
+            "door": gather(_clatter(material.doors), Path(scratch, "doors")),
+            "speech": voices[(seed - 1) % len(voices)],
         }
         scene.values["noises"] = [
             noise | ({"sound": str(recorded[noise["sound"]])} if noise.get("sound") in recorded else {})
@@ -103,17 +124,20 @@ def record_scene(folder: Path, seed: int, scene: Section, material: Material) ->
         return simulate(folder, scene, seed, Path(scratch, "voices"))
 
 
-def _gather(prefixes: tuple[str, ...], folder: Path) -> Path:
-    folder.mkdir()
-    for prefix in prefixes:
-        for clip in CLATTER.glob(f"*/sounds/{prefix}*.ogg"):
-            shutil.copy(clip, folder)
+def gather(clips: list[Path], folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    for clip in clips:
+        shutil.copy(clip, folder)
     return folder
 
 
-def _excerpt(seed: int, path: Path, random: np.random.Generator) -> Path:
+def _clatter(prefixes: tuple[str, ...]) -> list[Path]:
+    return [clip for prefix in prefixes for clip in CLATTER.glob(f"*/sounds/{prefix}*.ogg")]
+
+
+def _excerpt(folder: Path, seed: int, path: Path, random: np.random.Generator) -> Path:
     """From the middle of a tune, since tunes begin softly."""
-    tunes = sorted(MUSIC.glob("*.wav"))
+    tunes = [tune for tune in find_clips(folder) if soundfile.info(tune).duration > SHORTEST_TUNE]
     samples, rate = soundfile.read(tunes[seed % len(tunes)])
     soundfile.write(path, samples[round(random.uniform(0.3, 0.6) * len(samples)) :], rate)
     return path
