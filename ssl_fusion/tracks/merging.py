@@ -27,19 +27,19 @@ def merge_duplicates(tracks: list[Track], changed: set[int]) -> list[Track]:
     """Takes and gives tracks oldest first. Only those whose keys are in `changed` can have become duplicates."""
     while True:
         pairs = [pair for pair in combinations(tracks, 2) if pair[0].key in changed or pair[1].key in changed]
-        odds = [_log_odds(*pair) for pair in pairs]
+        odds = [_log_odds(*pair, tracks) for pair in pairs]
         if max(odds, default=-math.inf) < logit(MERGE):
             return tracks
         older, younger = pairs[odds.index(max(odds))]
         tracks = [_merge(older, younger) if track is older else track for track in tracks if track is not younger]
 
 
-def _log_odds(older: Track, younger: Track) -> float:
+def _log_odds(older: Track, younger: Track, tracks: list[Track]) -> float:
     if younger.key in older.others:
         return -math.inf
     for one, other in ((older, younger), (younger, older)):
         if other.sighting and is_faceless(one) and (other.seen or not one.sighting):
-            return _voice_and_face(one, other)
+            return _among_faces(one, other, tracks)
     for one, other in ((older, younger), (younger, older)):
         if _may_have_become(one, other):
             return _found_again(one, other)
@@ -61,6 +61,14 @@ def _duplicates(older: Track, younger: Track) -> float:
             return -math.inf
     log_odds = math.log(prior) + same_place(older, younger)
     return log_odds + same_velocity(older, younger) if log_odds > 0 else log_odds
+
+
+def _among_faces(voice: Track, face: Track, tracks: list[Track]) -> float:
+    """A voice between two faces waits until it is clearly nearer to one."""
+    if (log_odds := _voice_and_face(voice, face)) < logit(MERGE):
+        return log_odds
+    rivals = [one for one in tracks if one.key in face.others and one is not face and one is not voice]
+    return log_odds - math.log1p(sum(math.exp(_voice_and_face(voice, rival)) for rival in rivals))
 
 
 def _voice_and_face(voice: Track, face: Track) -> float:

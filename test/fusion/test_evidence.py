@@ -145,6 +145,19 @@ def test_a_television_gives_the_floor_to_someone_in_view_who_speaks(television, 
     assert {one.speaker_id for one in after(history, start + 1.5)} == {2}
 
 
+def test_a_voice_that_first_comes_from_between_a_poster_and_a_talker_waits_for_the_right_face():
+    def at(degrees):
+        return 2 * unit_vector(np.radians(degrees), 0.1)
+
+    def voice(t):
+        return [at(5 if t < 2.4 else 12)] * int(t > 2)
+
+    history = follow(measurements(5, voice, lambda t: [at(0), at(12)]))
+    (track,) = history[-1].tracks
+    assert track.seen and azimuth(track) == pytest.approx(12, abs=1)
+    assert len(ids(history)) == 1
+
+
 def test_remembered_pictures_make_room_for_a_talker():
     posters, head = [[3, y, 0.5] for y in (-1, 0, 1)], lambda t: yawed(150 * (t > 3))
     stream = measurements(8, lambda t: [RADIO] * int(t > 6), lambda t: posters, head)
