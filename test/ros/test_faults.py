@@ -10,6 +10,7 @@ from helpers import LENS, ROOT, VGA
 from live_feed import TALKER, Feed, picture, write_rig
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
+from scipy.stats import chi2
 from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
@@ -111,6 +112,10 @@ def test_the_reset_service_the_diagnostics_and_the_example_that_turns_a_head(gra
     graph.start(ROOT / "examples/turn_head.py", prefix=[sys.executable])
     yaws = graph.record(Float64, "head/yaw")
     assert graph.call(Trigger, "reset", Trigger.Request()).success
+    (glimpsed,) = robot.wait_for(id=2, seen=True).tracks
+    error = xyz(glimpsed.position) - TALKER
+    assert error @ np.linalg.solve(np.reshape(glimpsed.covariance, (6, 6))[:3, :3], error) < chi2.ppf(0.95, 3)
+    graph.wait(1)  # the size of a single box can be a fifth off, and so can the range
     assert xyz(robot.wait_for(id=2, seen=True).tracks[0].position) == pytest.approx(TALKER, abs=0.3)
     graph.wait_until(lambda: yaws and "d² per dimension" in reported(diagnostics, "fusion_node"))
     assert yaws[-1].data == pytest.approx(math.atan2(TALKER[1], TALKER[0]), abs=0.1)
