@@ -74,6 +74,13 @@ class LiveGraph:
     def call(self, kind, service, request):
         client = self.node.create_client(kind, service)
         self.wait_until(client.service_is_ready)
-        future = client.call_async(request)
-        self.wait_until(future.done)
-        return future.result()
+        # Fast DDS drops the answer if the server has yet to discover a new client, so an unanswered call is repeated.
+        futures, start = [], time.monotonic()
+
+        def answered():
+            if time.monotonic() >= start + 5 * len(futures):
+                futures.append(client.call_async(request))
+            return futures[-1].done()
+
+        self.wait_until(answered)
+        return futures[-1].result()
