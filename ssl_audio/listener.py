@@ -14,8 +14,8 @@ from ssl_audio.noise import MEMORY
 from ssl_audio.playback.own_voice import OwnVoice
 from ssl_audio.screen import Screen
 from ssl_audio.spectra import Framer
-from ssl_audio.speech.classifier import SpeechClassifier
-from ssl_audio.speech.detector import has_silero
+from ssl_audio.speech.classifier import DETECTORS, SpeechClassifier
+from ssl_audio.speech.detector import Detector, has_silero
 from ssl_audio.stream import Stream
 from ssl_core.corrections import LATENCY
 from ssl_core.events import AudioChunk, RobotSpeaking
@@ -46,8 +46,9 @@ class Listener:
         self._speed = rig.speed_of_sound
         self._settings = settings.audio
         self._health = health
-        self._detects_speech = settings.detects_speech
-        if self._detects_speech and not has_silero():
+        # Loading these takes longer than a few blocks, so it must not wait for the audio.
+        self._detectors = [Detector() for _ in range(DETECTORS if settings.detects_speech else 0)]
+        if self._detectors and not has_silero():
             health.fault("no speech detector", NO_SILERO)
         self._placement = Placement(rig, array, frames, health)
         self._waiting: PoseQueue[tuple[int, Array, Array]] = PoseQueue(self._placement.pose, health)
@@ -63,6 +64,11 @@ class Listener:
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
         self._finder: Finder
+
+    @property
+    def lacking(self) -> float:
+        """Seconds of audio that the next block still needs."""
+        return self._stream.lacking
 
     def note_robot(self, change: RobotSpeaking) -> None:
         self._own_voice.flag.note(change)
@@ -111,8 +117,8 @@ class Listener:
         self._geometry = Geometry(microphones, self._speed, shell)
         self._classifier: SpeechClassifier | None = None
         self._body: Body | None = None
-        if self._detects_speech:
-            self._classifier = SpeechClassifier(self._geometry, framer)
+        if self._detectors:
+            self._classifier = SpeechClassifier(self._geometry, framer, self._detectors)
             axes = shell.axes if shell else spanned_axes(microphones)
             self._body = Body(microphones, axes, bool(shell), framer.step / framer.sample_rate)
         self._finder = make_finder(self._geometry, framer, self._settings, self._health, self._body)

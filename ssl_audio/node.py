@@ -24,11 +24,12 @@ from ssl_ros.messages import header, read_tracks, speech_message, tdoa_message
 from ssl_ros.sensor_messages import cloud_message, voice_message
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
-from ssl_ros.subscription import POLL, type_name
+from ssl_ros.subscription import POLL, MatchedSubscription, type_name
 from ssl_tracking.msg import Audio, SpeechArray, TdoaArray, TrackArray
 
 MAP_PERIOD = SECOND // 6
 MAP_DEPTH_DB = 20
+HEAD_START = 0.003  # s before a block should be complete, from which the audio is awaited
 
 
 class AudioNode(StageNode):
@@ -41,7 +42,7 @@ class AudioNode(StageNode):
         self._speech_out = self.create_publisher(SpeechArray, "speech", 50)
         self._tdoa_out = self.create_publisher(TdoaArray, "tdoa", 50)
         self._map_out = self.create_publisher(PointCloud2, f"{self._array.name}/sound_map", 1)
-        self._listen_to_audio(self._array, self._on_audio, steady=True)
+        self._audio_in = self._listen_to_audio(self._array, self._on_audio, steady=True)
         if self._array.playback_topic:
             self._listen_to_audio(self._array.playback, self._listener.note_playback, steady=False)
         self._flag = self.listen("robot_speaking", ["std_msgs/msg/Bool"], 10, self._on_robot_speaking, latched=True)
@@ -52,15 +53,18 @@ class AudioNode(StageNode):
             self._voice_out = self.create_publisher(Audio, "speaker/audio", 50)
             self.every(POLL, self._match_listeners)
 
-    def _listen_to_audio(self, array: MicrophoneArray, take: Callable[[AudioChunk], None], steady: bool) -> None:
+    def _listen_to_audio(
+        self, array: MicrophoneArray, take: Callable[[AudioChunk], None], steady: bool
+    ) -> MatchedSubscription:
         decoder = AudioDecoder(array)
 
         def decode(message: Any) -> None:
             for chunk in decoder.decode(type_name(message), message, self.now()):
                 take(chunk)
 
-        self.listen(array.topic, AUDIO_TYPES, 200, decode, steady=steady)
+        audio = self.listen(array.topic, AUDIO_TYPES, 200, decode, steady=steady)
         self.listen(array.info_topic, [INFO_TYPE], 1, decoder.raw.note_info, latched=True)
+        return audio
 
     def _on_audio(self, chunk: AudioChunk) -> None:
         blocks = self._listener.hear(chunk, self.now())
@@ -74,6 +78,8 @@ class AudioNode(StageNode):
             self._publish_voice(cleaned)
         if blocks and abs(blocks[-1].stamp - self._mapped_at) >= MAP_PERIOD and self._map_out.get_subscription_count():
             self._publish_map(blocks[-1])
+        if blocks and not self._tracks_in:  # the voice goes out as it comes
+            self.defer([self._audio_in.subscription], self._listener.lacking - HEAD_START)
 
     def _on_robot_speaking(self, message: Bool) -> None:
         # A Bool has no stamp, and the audio's own clock is the one that it is compared with.

@@ -27,6 +27,11 @@ class Stream:
         self._waiting = self._consumed = 0  # samples
         self._clock: SampleClock
 
+    @property
+    def lacking(self) -> float:
+        """Seconds of audio that the next block still needs."""
+        return (self._length - self._waiting) / self._sample_rate if self._sample_rate else 0.0
+
     def push(self, chunk: AudioChunk) -> Iterator[tuple[int, Array]]:
         """Each completed block's middle stamp, and its (samples, microphones). Raises InputError for unusable audio."""
         if chunk.samples.shape[1] <= self._last_channel:

@@ -39,6 +39,7 @@ class FusionNode(StageNode):
         self._speaker_frames = SpeakerFrames(self)
         self._fuser = Fuser(self.rig, self.settings, self.health)
         self._latest: dict[str, Measurement] = {}
+        self._arrived: list[Measurement] = []  # since the last wake-up
         self._pacing = Pacing()
         self._drawn = self._heard_at = 0
         self._due: int | None = None  # the stamp to publish, once all that has arrived is taken in
@@ -49,21 +50,22 @@ class FusionNode(StageNode):
         self._markers_out = self.create_publisher(MarkerArray, "markers", 1)
         self._tf_out = self.create_publisher(TFMessage, "/tf", 100)
         pairing = Pairing()
-        self._subscribe(SpeechArray, "speech", lambda message: pairing.add_annex(messages.read_speech(message)))
-        self._subscribe(TdoaArray, "tdoa", lambda message: pairing.add(messages.read_tdoa(message)))
-        self._subscribe(FaceDepthArray, "face_depths", lambda message: pairing.add_annex(messages.read_depths(message)))
-        self._subscribe(FaceArray, "faces", lambda message: pairing.add(messages.read_faces(message)))
+        self._beside_blocks = [
+            self._subscribe(FaceDepthArray, "face_depths", lambda one: pairing.add_annex(messages.read_depths(one))),
+            self._subscribe(FaceArray, "faces", lambda one: pairing.add(messages.read_faces(one))),
+            self._subscribe(SpeechArray, "speech", lambda one: pairing.add_annex(messages.read_speech(one))),
+        ]
+        self._subscribe(TdoaArray, "tdoa", lambda one: pairing.add(messages.read_tdoa(one)))
         self.create_service(Trigger, "reset", self._reset)
         self.alarm = 0.0
 
-    def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Sequence[Measurement]]) -> None:
+    def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Sequence[Measurement]]) -> Any:
         def receive(message: Any) -> None:
             if message.header.frame_id != self.rig.frame:
                 raise InputError(f"frame '{message.header.frame_id}' is not the rig's frame '{self.rig.frame}'")
-            for measurement in read(message):
-                self._add(measurement)
+            self._arrived += read(message)
 
-        self.create_subscription(kind, topic, self.guarded(topic, receive), 50)
+        return self.create_subscription(kind, topic, self.guarded(topic, receive), 50)
 
     def _add(self, measurement: Measurement) -> None:
         self._latest[measurement.sensor], now = measurement, self.now()
@@ -74,10 +76,15 @@ class FusionNode(StageNode):
             # Publishing costs as much as tracking, so what a picture adds goes out with the next block.
             if isinstance(used, AudioBlock):
                 self._due, self._heard_at = due, wall
+                self.defer(self._beside_blocks, LONGEST_PERIOD / SECOND)
             elif wall - self._heard_at >= LONGEST_PERIOD:
                 self._due = due
 
     def work(self) -> None:
+        # In the order of their stamps, fewer have to be applied again.
+        for measurement in sorted(self._arrived, key=lambda one: one.stamp):
+            self._add(measurement)
+        self._arrived.clear()
         if self._due is not None:
             self._publish(self._due)
         if not self._pacing.published:

@@ -6,7 +6,7 @@ waits and takes as `rclpy.wait_for_message` does, and leaves only services to th
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,8 @@ from rosgraph_msgs.msg import Clock
 
 SERVICE_PERIOD = 0.25  # s from one look for requests to the next
 LONGEST_DRAIN = 0.05  # s: a flood of messages must not shut out all else
+CHORE_SLACK = 0.1  # s for which a chore waits to share a message's wake-up
+LONGEST_DEFERRAL = 0.1  # s, which every queue outlasts
 
 
 @dataclass
@@ -33,6 +35,8 @@ class LoopingNode(Node):
         self.alarm = math.inf  # on time.monotonic(): `work` is called then at the latest
         self._chores: list[_Chore] = []
         self._on_demand: list[Any] = []
+        self._deferred: Sequence[Any] = ()
+        self._deferred_until = self._woke_at = 0.0
         self._clock_input: Any = None
         self._wait_sets: dict[tuple[int, int], Any] = {}
         self._services_executor = SingleThreadedExecutor()
@@ -40,8 +44,9 @@ class LoopingNode(Node):
         self.every(SERVICE_PERIOD, self._answer_requests)
 
     def now(self) -> int:
-        if self._clock_input:
-            self.drain(self._clock_input)
+        if not self._clock_input:
+            return time.time_ns()  # which is ROS's time then
+        self.drain(self._clock_input)
         return self.get_clock().now().nanoseconds
 
     def work(self) -> None:
@@ -59,6 +64,13 @@ class LoopingNode(Node):
         self._on_demand.append(self.create_subscription(kind, topic, callback, qos, raw=raw))
         return self._on_demand[-1]
 
+    def defer(self, subscriptions: Sequence[Any], seconds: float) -> None:
+        """For so long from the last wake-up these wake nobody, and are taken first when anything else does.
+
+        After a sleep the caches are cold, and Python runs several times slower. So work is cheaper in one piece.
+        """
+        self._deferred, self._deferred_until = subscriptions, self._woke_at + min(seconds, LONGEST_DEFERRAL)
+
     def drain(self, subscription: Any) -> None:
         until = time.monotonic() + LONGEST_DRAIN
         while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
@@ -69,17 +81,23 @@ class LoopingNode(Node):
     def serve(self, stopped: Callable[[], bool]) -> None:
         self._find_clock()
         while not stopped():
-            waking = [one for one in self.subscriptions if one not in self._on_demand and one is not self._clock_input]
-            patience = min(self.alarm, *(chore.due for chore in self._chores)) - time.monotonic()
-            ready = self._wait(waking, [], max(patience, 0))
-            for subscription in waking:
-                if subscription.handle.pointer in ready:
-                    self.drain(subscription)
+            for subscription in self._sleep():
+                self.drain(subscription)
             for chore in self._chores:
                 if time.monotonic() >= chore.due:
                     chore.due = _next_multiple(chore.period)
                     chore.work()
             self.work()
+
+    def _sleep(self) -> list[Any]:
+        """Until something is due or has come. Gives the subscriptions to drain."""
+        now, until = time.monotonic(), min(self.alarm, min(chore.due for chore in self._chores) + CHORE_SLACK)
+        waking = [one for one in self.subscriptions if one not in self._on_demand and one is not self._clock_input]
+        if deferred := [one for one in waking if one in self._deferred and now < self._deferred_until]:
+            waking, until = [one for one in waking if one not in deferred], min(until, self._deferred_until)
+        ready = self._wait(waking, [], max(until - now, 0))
+        self._woke_at = time.monotonic()
+        return deferred + [one for one in waking if one.handle.pointer in ready]
 
     def _find_clock(self) -> None:
         """With use_sim_time, rclpy subscribes to /clock. That may tick at 1 kHz, so it is read only by `now`."""

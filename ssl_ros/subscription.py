@@ -1,6 +1,7 @@
 """A subscription that suits whoever publishes."""
 
 from collections.abc import Callable, Collection
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -10,6 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 POLL = 0.25  # s
 
 
+@cache
 def message_class(kind: str) -> Any:
     """From a name such as std_msgs/msg/Bool; None if it is not installed."""
     package, _, name = kind.split("/")
@@ -38,7 +40,7 @@ class MatchedSubscription:
         self.topic = node.resolve_topic_name(topic)
         self.trouble = ""  # the likeliest reason, should nothing arrive
         self.wanted = True  # while it is not, nothing is subscribed to
-        self._subscription: Any = None
+        self.subscription: Any = None  # rclpy's, while there is one
         self._matched: tuple[str, bool, bool] | None = None
 
     def match(self) -> None:
@@ -67,10 +69,10 @@ class MatchedSubscription:
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
             durability=DurabilityPolicy.TRANSIENT_LOCAL if kept else DurabilityPolicy.VOLATILE,
         )
-        self._subscription = self._node.create_subscription(installed, self.topic, self._callback, qos)
+        self.subscription = self._node.create_subscription(installed, self.topic, self._callback, qos)
         self._matched = kind, reliable, kept
 
     def _unsubscribe(self) -> None:
-        if self._subscription:
-            self._node.destroy_subscription(self._subscription)
-        self._subscription = self._matched = None
+        if self.subscription:
+            self._node.destroy_subscription(self.subscription)
+        self.subscription = self._matched = None

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -58,14 +59,14 @@ class Sound:
 
 
 class SpeechClassifier:
-    def __init__(self, geometry: Geometry, framer: Framer) -> None:
+    def __init__(self, geometry: Geometry, framer: Framer, detectors: Iterable[Detector]) -> None:
         microphones, speed, shell = geometry
         self._count, self._shell = len(microphones), shell
         self._step = framer.step / framer.sample_rate
         self._fading = math.exp(-self._step / PAUSE)
         self._axes, self._crossing = shape_of(microphones)[0], aperture(microphones) / speed
         self._field = DiffuseField(microphones, speed, framer.speech_frequencies, shell)
-        self._idle = [Detector() for _ in range(DETECTORS)]
+        self._idle = list(detectors)
         self._history: deque[Array] = deque(maxlen=math.ceil((LOOK_BACK + NOISE_SPAN) / self._step) + 2)
         self._sounds: list[Sound] = []
         self._now = 0.0
