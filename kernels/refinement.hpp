@@ -8,9 +8,11 @@ struct Onsets {
   Index count;
   std::vector<Double> inverse, filtered;
 
-  Onsets(const Spectra<3>& transform, const Indices& bins, const Spectra<2>& values, const Reals<2>& precision)
+  // Of the snapshots `own` alone.
+  Onsets(const Spectra<3>& transform, const Indices& bins, const Spectra<2>& values, const Reals<2>& precision,
+         const std::vector<Index>& own)
       : count(values.size(1)), inverse(bins.size() * count * count), filtered(bins.size() * count) {
-    for (Index k = 0; k < bins.size(); ++k) {
+    for (const Index k : own) {
       need(0 <= bins(k) && bins(k) < transform.size());
       with_count(count, [&](auto count) {
         for (Index axis = 0; axis < count; ++axis)
@@ -60,55 +62,52 @@ void add_snapshot(Count count, const Double* inverse, const Double* filtered, co
   }
 }
 
-inline auto refine(Matrix starts, Reals<2> weights, Reals<2> agreement, Spectra<3> transform,
+inline auto refine(Vector first, Reals<1> weights, Reals<1> agreement, Spectra<3> transform,
                    Array<const double, 3> diffuse, Vector omegas, Indices bins, Spectra<2> values, Reals<2> precision,
                    Matrix prior, double width, double negligible, Index iterations) {
-  const Index sources = starts.size(), snapshots = bins.size(), count = starts.size(1), all = omegas.size();
-  need(weights.is(sources, snapshots) && agreement.is(sources, snapshots) && prior.is(count, count));
+  const Index snapshots = bins.size(), count = first.size(), all = omegas.size(), pairs = count * (count - 1) / 2;
+  need(weights.is(snapshots) && agreement.is(snapshots) && prior.is(count, count));
   need(transform.is(all, count, count) && diffuse.is(all, count, count) && values.is(snapshots, count) &&
        precision.is(snapshots, count));
-  const Onsets onsets(transform, bins, values, precision);
-  const Dense doubt(count, count, &prior());
+  std::vector<Index> own;
+  for (Index k = 0; k < snapshots; ++k)
+    if (weights(k) * agreement(k) > negligible) own.push_back(k);
+  const Onsets onsets(transform, bins, values, precision, own);
+  const Dense doubt(count, count, &prior()), start(count, 1, &first());
   std::vector<Double> phases(count), shares(count);
-  auto all_arrivals = Array<double, 2>::zeros(sources, count);
-  auto delays = Array<double, 2>::zeros(sources, count * (count - 1) / 2);
-  auto variances = Array<double, 2>::zeros(sources, delays.size(1)),
-       peaks = Array<double, 2>::zeros(sources, delays.size(1));
-  for (Index s = 0; s < sources; ++s) {
-    const Dense start(count, 1, &starts(s));
-    Dense arrivals = start, covariance = doubt;
-    for (Index iteration = 0; iteration < iterations; ++iteration) {
-      Dense normal = doubt, gradient = doubt * (start - arrivals);
-      for (Index k = 0; k < snapshots; ++k) {
-        if (weights(s, k) * agreement(s, k) <= negligible) continue;
-        set_phases(phases, omegas(bins(k)), arrivals);
-        with_count(count, [&](auto count) {
-          add_snapshot(count, &onsets.inverse[k * count * count], &onsets.filtered[k * count], phases.data(),
-                       omegas(bins(k)), weights(s, k), width, shares.data(), normal, gradient);
-        });
-      }
-      covariance = normal.inverse(), arrivals = arrivals + covariance * gradient;
+  Dense arrivals = start, covariance = doubt;
+  for (Index iteration = 0; iteration < iterations; ++iteration) {
+    Dense normal = doubt, gradient = doubt * (start - arrivals);
+    for (const Index k : own) {
+      set_phases(phases, omegas(bins(k)), arrivals);
+      with_count(count, [&](auto count) {
+        add_snapshot(count, &onsets.inverse[k * count * count], &onsets.filtered[k * count], phases.data(),
+                     omegas(bins(k)), weights(k), width, shares.data(), normal, gradient);
+      });
     }
-    double total = 1e-12;
-    for (Index k = 0; k < snapshots; ++k) {
-      const double own = weights(s, k) * agreement(s, k);
-      if (own <= negligible) continue;
-      total += own, set_phases(phases, omegas(bins(k)), arrivals);
-      for (Index m = 0; m < count; ++m) {
-        Double cleaned;
-        for (Index n = 0; n < count; ++n) cleaned += onsets.filtered[k * count + n] * diffuse(bins(k), m, n);
-        shares[m] = cleaned * phases[m].conj() * (1 / std::sqrt(cleaned.power() + 1e-300));
-      }
-      for (Index a = 0, p = 0; a < count; ++a)
-        for (Index b = a + 1; b < count; ++b) peaks(s, p++) += own * (shares[a] * shares[b].conj()).real;
+    covariance = normal.inverse(), arrivals = arrivals + covariance * gradient;
+  }
+
+  auto times = Array<double, 1>::zeros(count), delays = Array<double, 1>::zeros(pairs);
+  auto variances = Array<double, 1>::zeros(pairs), peaks = Array<double, 1>::zeros(pairs);
+  double total = 1e-12;
+  for (const Index k : own) {
+    const double weight = weights(k) * agreement(k);
+    total += weight, set_phases(phases, omegas(bins(k)), arrivals);
+    for (Index m = 0; m < count; ++m) {
+      Double cleaned;
+      for (Index n = 0; n < count; ++n) cleaned += onsets.filtered[k * count + n] * diffuse(bins(k), m, n);
+      shares[m] = cleaned * phases[m].conj() * (1 / std::sqrt(cleaned.power() + 1e-300));
     }
-    for (Index a = 0, p = 0; a < count; ++a) {
-      all_arrivals(s, a) = arrivals(a);
-      for (Index b = a + 1; b < count; ++b, ++p) {
-        delays(s, p) = arrivals(a) - arrivals(b), peaks(s, p) /= total;
-        variances(s, p) = covariance(a, a) + covariance(b, b) - 2 * covariance(a, b);
-      }
+    for (Index a = 0, p = 0; a < count; ++a)
+      for (Index b = a + 1; b < count; ++b) peaks(p++) += weight * (shares[a] * shares[b].conj()).real;
+  }
+  for (Index a = 0, p = 0; a < count; ++a) {
+    times(a) = arrivals(a);
+    for (Index b = a + 1; b < count; ++b, ++p) {
+      delays(p) = arrivals(a) - arrivals(b), peaks(p) /= total;
+      variances(p) = covariance(a, a) + covariance(b, b) - 2 * covariance(a, b);
     }
   }
-  return std::tuple(std::move(all_arrivals), std::move(delays), std::move(variances), std::move(peaks));
+  return std::tuple(std::move(times), std::move(delays), std::move(variances), std::move(peaks));
 }

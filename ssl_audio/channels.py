@@ -28,7 +28,7 @@ class ChannelMonitor:
         self._blocks += 1
         if self._blocks > SETTLING and self._blocks % EVERY:
             return
-        power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
+        power = np.einsum("ftm->fm", np.square(np.abs(spectra)))
         bands = np.add.reduceat(power, np.arange(BANDS) * len(power) // BANDS)
         self._power += (bands - self._power) / min(self._blocks, MEMORY)
         alike = (self._power.max(axis=1) <= 10 ** (RECOVERED * self._limit / 10) * self._power.min(axis=1)).all()

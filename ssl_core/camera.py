@@ -124,7 +124,7 @@ class Intrinsics:
 
     def rays(self, pixels: Array) -> Array:
         """Unit vectors (n, 3) through pixels (n, 2)."""
-        return np.array([self._ray(u, v) for u, v in np.reshape(pixels, (-1, 2)).tolist()])
+        return np.array([self._ray(u, v) for u, v in pixels.reshape(-1, 2).tolist()])
 
     def magnification(self, pixel: Array) -> float:
         """Pixels per radian about a pixel: the f / p of Gehrig 4.16, allowing for the lens off its axis."""

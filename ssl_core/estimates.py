@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
-import numpy as np
-
 from ssl_core.units import Array
 
 
@@ -30,8 +28,8 @@ class Estimate:
 
     def extrapolate(self, seconds: float) -> tuple[Array, Array]:
         """Position and its covariance a moment later or earlier, at constant velocity."""
-        step = np.hstack([np.eye(3), seconds * np.eye(3)])
-        return self.position + seconds * self.velocity, step @ self.covariance @ step.T
+        rows = self.covariance[:3] + seconds * self.covariance[3:]
+        return self.position + seconds * self.velocity, rows[:, :3] + seconds * rows[:, 3:]
 
 
 @dataclass(frozen=True)

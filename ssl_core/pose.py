@@ -62,18 +62,18 @@ class Pose:
         return [math.degrees(angle) + 0.0 for angle in (roll, math.atan2(-zx, level), yaw)]
 
     def __matmul__(self, child: Pose) -> Pose:
-        return Pose(self.to_parent(child.position), self.rotation @ child.rotation)
+        return Pose(self.to_parent(child.position), self.rotation.dot(child.rotation))
 
     def inverse(self) -> Pose:
         return Pose(-self.position @ self.rotation, self.rotation.T)
 
     def to_parent(self, points: Array) -> Array:
         """Points of shape (..., 3), from the child frame."""
-        return points @ self.rotation.T + self.position
+        return points.dot(self.rotation.T) + self.position
 
     def to_child(self, points: Array) -> Array:
         """Points of shape (..., 3), from the parent frame."""
-        return (points - self.position) @ self.rotation
+        return (points - self.position).dot(self.rotation)
 
 
 def is_pose(position: Sequence[float], xyzw: Sequence[float]) -> bool:

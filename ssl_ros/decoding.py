@@ -1,5 +1,7 @@
 """Stamps, camera_info and tf. Needs no ROS: a message from a bag has the same fields as a live one."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from ssl_core.camera import Intrinsics
@@ -21,15 +23,21 @@ def capture_stamp(message: Any) -> int:
 
 def decode_lens(message: Any, rectified: bool) -> Intrinsics:
     """From a CameraInfo, as image_geometry reads it."""
-    k, d, r, p = (
-        getattr(message, name if hasattr(message, "k") else name.upper()) for name in "kdrp"
-    )  # ROS 1's differ
-    size, roi = (message.width, message.height), message.roi
+    names = "kdrp" if hasattr(message, "k") else "KDRP"  # ROS 1's differ
+    matrices, roi = tuple(tuple(map(float, getattr(message, name))) for name in names), message.roi
+    region = roi.x_offset, roi.y_offset, roi.width, roi.height, message.binning_x, message.binning_y
+    return _lens(message.width, message.height, message.distortion_model, matrices, region, rectified)
+
+
+@lru_cache(maxsize=32)
+def _lens(
+    width: int, height: int, model: str, matrices: tuple[Sequence[float], ...], region: tuple[int, ...], rectified: bool
+) -> Intrinsics:
+    """Every message of faces repeats its lens, and a new one would have to work out its limits again."""
+    k, d, r, p = matrices
     if rectified:
-        whole = Intrinsics.of_rectified(*size, k, r, p)
-    else:
-        whole = Intrinsics.from_camera_info(*size, k, d, message.distortion_model)
-    return whole.reduced(roi.x_offset, roi.y_offset, roi.width, roi.height, message.binning_x, message.binning_y)
+        return Intrinsics.of_rectified(width, height, k, r, p).reduced(*region)
+    return Intrinsics.from_camera_info(width, height, k, d, model).reduced(*region)
 
 
 def decode_transforms(message: Any, static: bool) -> list[Transform]:

@@ -1,11 +1,17 @@
-"""This package's messages, to and from the types in ssl_core."""
+"""This package's messages, to and from the types in ssl_core.
 
+A message always makes its own parts, even if it is given others. So those that are sent often have theirs filled in.
+"""
+
+import math
 from array import array
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
-from builtin_interfaces.msg import Duration, Time
+from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry
-from sensor_msgs.msg import CameraInfo
 from std_msgs.msg import Header
 
 from ssl_core.errors import InputError
@@ -17,6 +23,7 @@ from ssl_ros.decoding import decode_lens, nanoseconds, xyz, xyzw
 from ssl_tracking import msg
 
 UNKNOWN_ANGLE_VARIANCE = 1e6
+FACE_FIELDS = tuple(msg.Face.get_fields_and_field_types())
 
 
 def time_message(stamp: int) -> Time:
@@ -24,28 +31,42 @@ def time_message(stamp: int) -> Time:
 
 
 def header(stamp: int, frame: str) -> Header:
-    return Header(stamp=time_message(stamp), frame_id=frame)
+    return _stamped(Header(), stamp, frame)
 
 
 def point(values: Array) -> geometry.Point:
-    x, y, z = map(float, values)
-    return geometry.Point(x=x, y=y, z=z)
+    return _filled(geometry.Point(), values)
 
 
 def vector(values: Array) -> geometry.Vector3:
-    x, y, z = map(float, values)
-    return geometry.Vector3(x=x, y=y, z=z)
+    return _filled(geometry.Vector3(), values)
 
 
 def pose_message(pose: Pose) -> geometry.Pose:
-    x, y, z, w = pose.quaternion
-    return geometry.Pose(position=point(pose.position), orientation=geometry.Quaternion(x=x, y=y, z=z, w=w))
+    message = geometry.Pose()
+    _place(message.position, message.orientation, pose)
+    return message
 
 
 def transform_message(stamped: Header, child: str, pose: Pose) -> geometry.TransformStamped:
-    x, y, z, w = pose.quaternion
-    transform = geometry.Transform(translation=vector(pose.position), rotation=geometry.Quaternion(x=x, y=y, z=z, w=w))
-    return geometry.TransformStamped(header=stamped, child_frame_id=child, transform=transform)
+    message = geometry.TransformStamped(header=stamped, child_frame_id=child)
+    _place(message.transform.translation, message.transform.rotation, pose)
+    return message
+
+
+def _stamped(message: Header, stamp: int, frame: str) -> Header:
+    (message.stamp.sec, message.stamp.nanosec), message.frame_id = divmod(stamp, SECOND), frame
+    return message
+
+
+def _filled(triple: Any, values: Array) -> Any:
+    triple.x, triple.y, triple.z = map(float, values)
+    return triple
+
+
+def _place(position: Any, quaternion: geometry.Quaternion, pose: Pose) -> None:
+    _filled(position, pose.position)
+    quaternion.x, quaternion.y, quaternion.z, quaternion.w = pose.quaternion
 
 
 def _read_pose(message: geometry.Pose) -> Pose:
@@ -53,57 +74,68 @@ def _read_pose(message: geometry.Pose) -> Pose:
 
 
 def tdoa_message(block: AudioBlock, frame: str) -> msg.TdoaArray:
-    sources = [
-        msg.TdoaSource(
-            microphone_a=array("H", source.pairs[:, 0].tolist()),
-            microphone_b=array("H", source.pairs[:, 1].tolist()),
-            delay=array("d", source.delays.tolist()),
-            variance=array("d", source.variances.tolist()),
-            peak=array("d", source.peaks.tolist()),
-            direction=vector(np.zeros(3) if source.direction is None else source.direction),
-            strength=source.strength,
-        )
-        for source in block.sources
-    ]
-    return msg.TdoaArray(
-        header=header(block.stamp, frame),
+    message = msg.TdoaArray(
         array=block.sensor,
-        duration=Duration(sec=block.duration // SECOND, nanosec=block.duration % SECOND),
-        pose=pose_message(block.pose),
-        microphones=[point(position) for position in block.microphones],
+        microphones=_points(block.microphones.tobytes()),
         speed_of_sound=block.speed_of_sound,
-        sources=sources,
+        sources=list(map(_source_message, block.sources)),
     )
+    _stamped(message.header, block.stamp, frame)
+    message.duration.sec, message.duration.nanosec = divmod(block.duration, SECOND)
+    _place(message.pose.position, message.pose.orientation, block.pose)
+    return message
+
+
+@lru_cache(maxsize=4)
+def _points(microphone_bytes: bytes) -> list[geometry.Point]:
+    return list(map(point, np.frombuffer(microphone_bytes).reshape(-1, 3)))
+
+
+def _source_message(source: Source) -> msg.TdoaSource:
+    first, second = source.pairs.T.tolist()
+    message = msg.TdoaSource(
+        microphone_a=array("H", first),
+        microphone_b=array("H", second),
+        delay=array("d", source.delays.tolist()),
+        variance=array("d", source.variances.tolist()),
+        peak=array("d", source.peaks.tolist()),
+        strength=source.strength,
+    )
+    if source.direction is not None:
+        _filled(message.direction, source.direction)
+    return message
 
 
 def read_tdoa(message: msg.TdoaArray) -> AudioBlock:
-    microphones = np.array([xyz(position) for position in message.microphones])
-    if not (np.isfinite(microphones).all() and 0 < message.speed_of_sound < np.inf):
+    places = list(map(xyz, message.microphones))
+    if not (math.isfinite(sum(map(sum, places))) and 0 < message.speed_of_sound < math.inf):
         raise InputError(f"array '{message.array}' has no valid microphones or speed_of_sound")
     stamp, duration = nanoseconds(message.header.stamp), nanoseconds(message.duration)
-    sources = tuple(_read_source(source, microphones) for source in message.sources)
+    sources = tuple(_read_source(source, places) for source in message.sources)
     return AudioBlock(
-        message.array, stamp, duration, _read_pose(message.pose), microphones, message.speed_of_sound, sources
+        message.array, stamp, duration, _read_pose(message.pose), np.array(places), message.speed_of_sound, sources
     )
 
 
-def _read_source(message: msg.TdoaSource, microphones: Array) -> Source:
-    columns = message.microphone_a, message.microphone_b, message.delay, message.variance, message.peak
-    if len(set(map(len, columns))) != 1 or not message.delay:
+def _read_source(message: msg.TdoaSource, microphones: Sequence[tuple[float, float, float]]) -> Source:
+    indices, numbers = (message.microphone_a, message.microphone_b), (message.delay, message.variance, message.peak)
+    if len(set(map(len, indices + numbers))) != 1 or not message.delay:
         raise InputError("a source's five arrays must be equally long, and not empty")
-    pairs, numbers = np.array(columns[:2], int).T, np.array(columns[2:])
-    if pairs.max() >= len(microphones) or not np.subtract(*microphones[pairs.T]).any(axis=1).all():
+    pairs = list(zip(*indices, strict=True))
+    if max(map(max, indices)) >= len(microphones) or any(microphones[a] == microphones[b] for a, b in pairs):
         raise InputError("each pair must be two different microphones of the array")
-    if not (np.isfinite(numbers).all() and (numbers[1] > 0).all() and 0 <= message.strength <= 1):
+    if not (math.isfinite(sum(map(sum, numbers))) and min(message.variance) > 0 and 0 <= message.strength <= 1):
         raise InputError("a source needs finite delays, positive variances and a strength from 0 to 1")
-    delays, variances, peaks = numbers
-    direction = np.array(xyz(message.direction))
-    return Source(pairs, delays, variances, peaks, message.strength, direction if direction.any() else None)
+    delays, variances, peaks = np.array(numbers)
+    direction = np.array(given) if any(given := xyz(message.direction)) else None
+    return Source(np.array(pairs), delays, variances, peaks, message.strength, direction)
 
 
 def speech_message(block: AudioBlock, frame: str) -> msg.SpeechArray:
     speech = array("d", [source.speech for source in block.sources if source.speech is not None])
-    return msg.SpeechArray(header=header(block.stamp, frame), array=block.sensor, probability=speech)
+    message = msg.SpeechArray(array=block.sensor, probability=speech)
+    _stamped(message.header, block.stamp, frame)
+    return message
 
 
 def read_speech(message: msg.SpeechArray) -> Annex:
@@ -113,26 +145,15 @@ def read_speech(message: msg.SpeechArray) -> Annex:
 
 
 def faces_message(seen: CameraFrame, frame: str) -> msg.FaceArray:
-    lens = seen.intrinsics
-    info = CameraInfo(
-        header=header(seen.stamp + seen.correction, ""),
-        width=lens.width,
-        height=lens.height,
-        distortion_model=lens.distortion_model,
-        d=list(lens.distortion),
-        k=lens.matrix.ravel(),
-    )
-    faces = [
-        msg.Face(**{name: float(getattr(face, name)) for name in msg.Face.get_fields_and_field_types()})
-        for face in seen.faces
-    ]
-    return msg.FaceArray(
-        header=header(seen.stamp, frame),
-        camera=seen.sensor,
-        pose=pose_message(seen.pose),
-        camera_info=info,
-        faces=faces,
-    )
+    faces = [msg.Face(**{name: float(getattr(face, name)) for name in FACE_FIELDS}) for face in seen.faces]
+    message = msg.FaceArray(camera=seen.sensor, faces=faces)
+    _stamped(message.header, seen.stamp, frame)
+    _place(message.pose.position, message.pose.orientation, seen.pose)
+    info, lens = message.camera_info, seen.intrinsics
+    _stamped(info.header, seen.stamp + seen.correction, "")
+    info.width, info.height, info.k = lens.width, lens.height, lens.matrix.ravel()
+    info.distortion_model, info.d = lens.distortion_model, array("d", lens.distortion)
+    return message
 
 
 def read_faces(message: msg.FaceArray) -> CameraFrame:
@@ -141,7 +162,7 @@ def read_faces(message: msg.FaceArray) -> CameraFrame:
         Face(one.u, one.v, one.size, one.position_variance, one.size_variance, one.foreground) for one in message.faces
     )
     for face in faces:
-        positive = all(0 < value < np.inf for value in (face.size, face.position_variance, face.size_variance))
+        positive = all(0 < value < math.inf for value in (face.size, face.position_variance, face.size_variance))
         if not (positive and lens.contains(np.array([face.u, face.v]))):
             raise InputError("a face needs a centre inside the picture, and a positive size and variances")
     stamp, uncorrected = (nanoseconds(one.header.stamp) for one in (message, message.camera_info))
@@ -154,35 +175,35 @@ def depths_message(seen: CameraFrame, frame: str) -> msg.FaceDepthArray:
 
 
 def read_depths(message: msg.FaceDepthArray) -> Annex:
-    if len(message.range) != len(message.flat) or any(one <= 0 or one == np.inf for one in message.range):
+    if len(message.range) != len(message.flat) or any(one <= 0 or one == math.inf for one in message.range):
         raise InputError("each face needs a `flat`, and a range that is positive or NaN")
     return Annex(message.camera, nanoseconds(message.header.stamp), list(zip(message.range, message.flat, strict=True)))
 
 
 def tracks_message(estimates: Estimates, frame: str) -> msg.TrackArray:
-    def track(one: Estimate) -> msg.Track:
-        return msg.Track(
-            id=one.id,
-            status=int(one.status),
-            position=point(one.position),
-            velocity=vector(one.velocity),
-            covariance=one.covariance.ravel(),
-            speaking=one.speaking,
-            seen=one.seen,
-            range_known=one.range_known,
-        )
+    tracks, candidates = (list(map(_track_message, group)) for group in (estimates.tracks, estimates.candidates))
+    message = msg.TrackArray(tracks=tracks, speaker_id=estimates.speaker_id, candidates=candidates)
+    _stamped(message.header, estimates.stamp, frame)
+    return message
 
-    return msg.TrackArray(
-        header=header(estimates.stamp, frame),
-        tracks=list(map(track, estimates.tracks)),
-        speaker_id=estimates.speaker_id,
-        candidates=list(map(track, estimates.candidates)),
+
+def _track_message(one: Estimate) -> msg.Track:
+    message = msg.Track(
+        id=one.id,
+        status=int(one.status),
+        covariance=one.covariance.ravel(),
+        speaking=one.speaking,
+        seen=one.seen,
+        range_known=one.range_known,
     )
+    _filled(message.position, one.position)
+    _filled(message.velocity, one.velocity)
+    return message
 
 
 def read_tracks(message: msg.TrackArray) -> Estimates:
     def estimate(one: msg.Track) -> Estimate:
-        motion = np.array(xyz(one.position)), np.array(xyz(one.velocity)), np.reshape(one.covariance, (6, 6))
+        motion = np.array(xyz(one.position)), np.array(xyz(one.velocity)), one.covariance.reshape(6, 6)
         return Estimate(one.id, Status(one.status), *motion, one.speaking, one.seen, one.range_known)
 
     tracks, candidates = (tuple(map(estimate, group)) for group in (message.tracks, message.candidates))
@@ -191,9 +212,9 @@ def read_tracks(message: msg.TrackArray) -> Estimates:
 
 def speaker_pose_message(speaker: Estimate, stamped: Header) -> geometry.PoseWithCovarianceStamped:
     """Which way the person faces is not estimated, and the covariance says so."""
-    covariance = UNKNOWN_ANGLE_VARIANCE * np.eye(6)
+    message = geometry.PoseWithCovarianceStamped(header=stamped)
+    _filled(message.pose.pose.position, speaker.position)
+    covariance = message.pose.covariance.reshape(6, 6)
     covariance[:3, :3] = speaker.covariance[:3, :3]
-    pose = geometry.PoseWithCovariance(
-        pose=geometry.Pose(position=point(speaker.position)), covariance=covariance.ravel()
-    )
-    return geometry.PoseWithCovarianceStamped(header=stamped, pose=pose)
+    covariance[3, 3] = covariance[4, 4] = covariance[5, 5] = UNKNOWN_ANGLE_VARIANCE
+    return message

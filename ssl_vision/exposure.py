@@ -1,5 +1,6 @@
 """How bright, how contrasty and how noisy a picture is. Thresholds in grey levels follow these."""
 
+from statistics import fmean
 from typing import NamedTuple
 
 import cv2
@@ -30,8 +31,8 @@ class Exposure(NamedTuple):
         # Most pixels lie in flat places. Their very next neighbour would share their noise.
         steps = np.sort(np.abs(samples - green[::step, 2::step].ravel()))[: len(samples) // 2 + 1]
         samples.sort()
-        gain = USUAL_CONTRAST / max(float(samples.std()), USUAL_CONTRAST / MOST_GAIN)
-        return cls(float(samples[len(samples) // 2]) + 1, max(gain, 1), 2.2 * float(steps.mean()))
+        gain = USUAL_CONTRAST / max(cv2.meanStdDev(samples)[1].item(), USUAL_CONTRAST / MOST_GAIN)
+        return cls(float(samples[len(samples) // 2]) + 1, max(gain, 1), 2.2 * cv2.mean(steps)[0])
 
     def threshold(self, usual: float) -> float:
         """For a difference between two pictures, which in well lit ones is `usual`."""
@@ -39,7 +40,7 @@ class Exposure(NamedTuple):
 
     def stretch(self, patch: Array) -> Array:
         """Haar cascades skip whatever varies by less than 10 grey levels. A bright wall stays bare, and so cheap."""
-        mean, spread = (float(one.mean()) for one in cv2.meanStdDev(patch))
+        mean, spread = (fmean(one.ravel().tolist()) for one in cv2.meanStdDev(patch))
         gain = min(max(self.gain, USUAL_LEVEL / (mean + 1)), MOST_GAIN, MOST_CONTRAST / (spread + 1e-3))
         return cv2.addWeighted(patch, gain, patch, 0, 120 - gain * mean) if gain > 1.1 else patch
 

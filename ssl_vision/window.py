@@ -15,6 +15,7 @@ MOST_SIZE_RATIO = 2.0
 WIDE_ANGLES, WIDE_SIZE_RATIO = (0.35, 0.2), 1.7  # rad sideways and up or down; sizes either way
 NEARLY_UPRIGHT = 0.17  # a detector bears this much roll or stretch
 WIDEST = 1.5  # times the face's extent a, on each side of the centre; the scan covers what lies beyond
+_IDENTITY = np.eye(2)
 
 
 @dataclass(frozen=True)
@@ -53,21 +54,19 @@ def predict_window(
     if (projected := lens.project(point)) is None:
         return None
     pixel, jacobian = projected
-    covariance = camera.rotation.T @ covariance @ camera.rotation
-    innovation = jacobian @ covariance @ jacobian.T + settings.vision.pixel_sigma**2 * np.eye(2)
-    pixels_per_metre = np.linalg.det(jacobian @ jacobian.T) ** 0.25
-    size = settings.people.face_width * pixels_per_metre
-    range_spread = math.sqrt(point @ covariance @ point) / (point @ point)
+    vision, covariance = settings.vision, camera.rotation.T.dot(covariance).dot(camera.rotation)
+    innovation = jacobian.dot(covariance).dot(jacobian.T) + vision.pixel_sigma**2 * _IDENTITY
+    (a, b), (c, d) = jacobian.dot(jacobian.T).tolist()
+    pixels_per_metre = abs(a * d - b * c) ** 0.25
+    size, extent = settings.people.face_width * pixels_per_metre, vision.window_face * pixels_per_metre
+    range_spread = math.sqrt(point.dot(covariance).dot(point)) / point.dot(point)
     ratio = min(max(math.exp(min(2 * range_spread, 1)), LEAST_SIZE_RATIO), MOST_SIZE_RATIO)
 
-    half = (
-        settings.vision.window_scale * np.sqrt(innovation.diagonal())
-        + settings.vision.window_face * pixels_per_metre / 2
-    )
-    half = np.minimum(half, WIDEST * settings.vision.window_face * pixels_per_metre)
-    (left, top), (right, bottom) = (
-        np.clip([pixel - half, pixel + half], 0, [lens.width, lens.height]).round().astype(int)
-    )
+    def edges(axis: int, side: int) -> tuple[int, int]:
+        half = min(vision.window_scale * math.sqrt(innovation[axis, axis]) + extent / 2, WIDEST * extent)
+        return round(min(max(pixel[axis] - half, 0), side)), round(min(max(pixel[axis] + half, 0), side))
+
+    (left, right), (top, bottom) = edges(0, lens.width), edges(1, lens.height)
     if min(right - left, bottom - top) < size or size < 8:
         return None
     axes = upright_axes(point, jacobian, camera.rotation[2])

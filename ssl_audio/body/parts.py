@@ -78,20 +78,19 @@ class Body:
 
     def owns(self, source: Source, wave: Wave) -> bool:
         """Whether a source is probably the body's."""
-        place = self._place_of(source)
+        place = self._place_of(heard := self._vector(source))
         if source.strength < WORTH_WEIGHING or (place and place is self._sounding):
             return bool(place and (place is self._sounding or place.near > SUSPECT))
         if place is None:
-            self._places.append(place := Place(self._vector(source), self._now))
+            self._places.append(place := Place(heard, self._now))
         place.heard_at = self._now
         if place.near <= FAR and place.log_odds < SUSPECT and self._now - place.weighed_at < FAR_REST:
             return False
-        vector = np.array(self._vector(source))
-        nearness = wave.nearness(levers := self._offsets @ (vector @ self._axes))
-        evidence = self._evidence(vector, levers, nearness)
+        nearness = wave.nearness(levers := self._offsets.dot(np.dot(heard, self._axes)))
+        evidence = self._evidence(heard, levers, nearness)
         place.near, place.weighed_at = min(max(place.near + evidence, FAR), SURE), self._now
         if evidence > 0:
-            place.vector = [(old + new) / 2 for old, new in zip(place.vector, self._vector(source), strict=True)]
+            place.vector = [(old + new) / 2 for old, new in zip(place.vector, heard, strict=True)]
         if place.log_odds >= SURE and not place.muffler:
             place.muffler, self._sounding = wave.muffler(levers, nearness.closeness, self._block), place
             if len(self.parts) > MOST_PARTS:
@@ -102,8 +101,9 @@ class Body:
         """Takes a block's other sources, once the speech detector has heard them."""
         self._pose = pose
         for source in sources if self._places else ():
-            place = self._place_of(source)
-            if place is None or source.speech is None or source.strength < WORTH_WEIGHING:
+            if source.speech is None or source.strength < WORTH_WEIGHING:
+                continue
+            if (place := self._place_of(self._vector(source))) is None:
                 continue
             if source.speech > NO_SPEECH or place.rotation is None:
                 place.rotation, place.kept = pose.rotation, place.kept * (source.speech <= 0.5)
@@ -112,8 +112,7 @@ class Body:
             if np.linalg.norm(self._axes @ (in_room - source.direction)) > TELLING_TURN:
                 place.rotation, place.kept = pose.rotation, place.kept + KEPT_PLACE
 
-    def _place_of(self, source: Source) -> Place | None:
-        vector = self._vector(source)
+    def _place_of(self, vector: list[float]) -> Place | None:
         near = [place for place in self._places if math.dist(place.vector, vector) < SAME_PLACE]
         return max(near, key=lambda place: place.log_odds, default=None)
 
@@ -121,10 +120,10 @@ class Body:
         assert source.direction is not None
         return self._axes.dot(source.direction).tolist()
 
-    def _evidence(self, vector: Array, levers: Array, nearness: Nearness) -> float:
+    def _evidence(self, vector: list[float], levers: Array, nearness: Nearness) -> float:
         """Both must hold: an echoless room makes anyone dry, and unequal microphones make anyone seem near."""
-        doubt = self._gain_sigma / (np.linalg.norm(levers) + 1e-6)
-        close = nearness.closeness - EVEN_CLOSENESS - float(doubt)
-        if len(self._axes) == 2 and np.abs(self._axes @ self._pose.rotation[2]).max() < STEEP:
-            close = max(close, STEEP_SLOPE * (STEEP - float(np.linalg.norm(vector))))
+        doubt = self._gain_sigma / (math.hypot(*levers.tolist()) + 1e-6)
+        close = nearness.closeness - EVEN_CLOSENESS - doubt
+        if len(self._axes) == 2 and max(map(abs, self._axes.dot(self._pose.rotation[2]).tolist())) < STEEP:
+            close = max(close, STEEP_SLOPE * (STEEP - math.hypot(*vector)))
         return clamp(min(close, DRYNESS_SLOPE * (nearness.dryness - EVEN_DRYNESS)), MOST_EVIDENCE)

@@ -83,15 +83,13 @@ class SteeredFinder:
         agreement = vote(whitening.steering, snapshots.bins, snapshots.values, snapshots.precision, self._width)
         ballot = agreement, snapshots.weights, self._searched[snapshots.bins], self._recent, wavefronts.vectors
         winners, strengths, weights = elect(*ballot, settings.max_sources, settings.min_strength, ELECTION)
-        sources = []
-        for winner, strength, own in zip(winners.tolist(), strengths.tolist(), weights, strict=True):
-            if strength < FAINTEST * strengths.max():
+        sources, faintest = [], FAINTEST * max(strengths.tolist(), default=0)
+        for rank, (winner, strength) in enumerate(zip(winners.tolist(), strengths.tolist(), strict=True)):
+            if strength < faintest:
                 continue
-            colours = wavefronts.colours(wavefronts.vectors[[winner]])
-            elected = self._arrivals[[winner]], own[None], agreement.T[[winner]]
-            arrivals, delays, variances, peaks = (
-                one[0] for one in self._refine(elected, colours, snapshots, whitening)
-            )
+            colours = wavefronts.colours(wavefronts.vectors[winner, None])
+            elected = self._arrivals[winner], weights[rank], agreement[:, winner].copy()
+            arrivals, delays, variances, peaks = self._refine(elected, colours, snapshots, whitening)
             direction = wavefronts.direction_of(arrivals)
             source = Source(self._pairs, delays, CALIBRATION * variances, peaks, strength, direction)
             wave = Wave(self._frequencies, arrivals, colours, snapshots, whitening, self._noise.covariance)

@@ -22,7 +22,7 @@ def arrival_prior(plane_waves: Array) -> Array:
 
 @compiled
 def refine(
-    starts: Array,
+    start: Array,
     weights: Array,
     agreement: Array,
     transform: Array,
@@ -38,36 +38,31 @@ def refine(
 ) -> tuple[Array, Array, Array, Array]:
     """Gauss-Newton on Σ w exp((c − 1) / width), with c = |aᴴ Q x|² / aᴴ Q a the fit of a snapshot x.
 
-    Bins that fit badly belong to another source, and weigh next to nothing. From `starts` (sources, microphones)
-    and each source's `weights` and `agreement` (sources, snapshots), to its arrival times and, for all pairs, its
-    delays, their variances and their correlation peaks.
+    Bins that fit badly belong to another source, and weigh next to nothing. From the `start` (microphones,) and the
+    source's `weights` and `agreement` (snapshots,), to its arrival times and, for all pairs, its delays, their
+    variances and their correlation peaks.
     """
     weights = weights * (weights * agreement > negligible)
-    whiten, omega, arrivals = transform[bins].astype(complex), omegas[bins], starts
+    whiten, omega, arrivals = transform[bins].astype(complex), omegas[bins], start
     back = whiten.conj().transpose(0, 2, 1) * precision[:, None]
     inverse, filtered = back @ whiten, (back @ values[..., None])[..., 0]  # Q and Q x
     for _ in range(iterations):
-        phases = np.exp(-1j * omega[:, None] * arrivals[:, None])  # a, (sources, snapshots, microphones)
-        parts = phases.conj()[..., None] * inverse * phases[..., None, :]
-        shares, heard = parts.sum(axis=3), phases.conj() * filtered  # each microphone's, of aᴴ Q a and aᴴ Q x
-        power = shares.real.sum(axis=2)
-        amplitude = heard.sum(axis=2) / power
+        phases = np.exp(-1j * omega[:, None] * arrivals)  # a, (snapshots, microphones)
+        parts = phases.conj()[..., None] * inverse * phases[:, None]
+        shares, heard = parts.sum(axis=2), phases.conj() * filtered  # each microphone's, of aᴴ Q a and aᴴ Q x
+        power = shares.real.sum(axis=1)
+        amplitude = heard.sum(axis=1) / power
         trust = 2 * weights * np.exp((np.abs(amplitude) ** 2 * power - 1) / width) / width
         # The amplitude is fitted too, so only change across the steering vector counts.
-        across = parts - shares[..., None] * shares.conj()[..., None, :] / power[..., None, None]
-        covariance = np.linalg.inv(
-            prior + np.einsum("sk,skmn->smn", trust * np.abs(omega * amplitude) ** 2, across.real)
-        )
-        slopes = (amplitude.conj()[..., None] * (heard - shares * amplitude[..., None])).imag
-        gradient = (starts - arrivals) @ prior - np.einsum("sk,skm->sm", trust * omega, slopes)
-        arrivals = arrivals + (covariance @ gradient[..., None])[..., 0]
+        across = parts - shares[..., None] * shares.conj()[:, None] / power[:, None, None]
+        covariance = np.linalg.inv(prior + np.einsum("k,kmn->mn", trust * np.abs(omega * amplitude) ** 2, across.real))
+        slopes = (amplitude.conj()[:, None] * (heard - shares * amplitude[:, None])).imag
+        arrivals = arrivals + covariance @ ((start - arrivals) @ prior - (trust * omega) @ slopes)
 
     # The peak is GCC-PHAT at the delay, over the source's own bins with the noise filtered out.
     cleaned, own = (diffuse[bins] @ filtered[..., None])[..., 0], weights * agreement
-    aligned = np.exp(1j * (np.angle(cleaned) + omega[:, None] * arrivals[:, None]))
-    correlation = (aligned.transpose(0, 2, 1) * own[:, None] @ aligned.conj()).real / (
-        own.sum(axis=1)[:, None, None] + 1e-12
-    )
-    a, b = all_pairs(starts.shape[1]).T
-    variances = covariance[:, a, a] + covariance[:, b, b] - 2 * covariance[:, a, b]
-    return arrivals, arrivals[:, a] - arrivals[:, b], variances, correlation[:, a, b]
+    aligned = np.exp(1j * (np.angle(cleaned) + omega[:, None] * arrivals))
+    correlation = (aligned.T * own @ aligned.conj()).real / (own.sum() + 1e-12)
+    a, b = all_pairs(len(start)).T
+    variances = covariance[a, a] + covariance[b, b] - 2 * covariance[a, b]
+    return arrivals, arrivals[a] - arrivals[b], variances, correlation[a, b]

@@ -61,7 +61,7 @@ class Wavefronts:
 
     def direction_of(self, arrivals: Array) -> Array:
         """That of the plane wave which comes closest to `arrivals` (microphones,)."""
-        return complete_direction(arrivals @ self._fitting, self.axes)
+        return complete_direction(arrivals.dot(self._fitting), self.axes)
 
 
 class ShellWavefronts(Wavefronts):

@@ -38,7 +38,7 @@ class PolarChart:
                 return model(point)
             cartesian, jacobian = polar_to_cartesian(point, self._origin, self._centre)
             linearised = model(cartesian)
-            return linearised and (linearised[0], linearised[1] @ jacobian)
+            return linearised and (linearised[0], linearised[1].dot(jacobian))
 
         return in_chart
 

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ssl_core.units import Array
 
 POSITION = slice(0, 3)
@@ -50,6 +48,6 @@ def allow_any_face(state: State) -> State:
     The filter runs on the narrow one, since range wanders under the wide one until something measures it.
     Once it has been measured, little variance is left, and this changes next to nothing.
     """
-    rests_on_prior = state.covariance[:, FACE_SCALE] / ADULT_SCALE_SIGMA**2
-    added = (ANY_SCALE_SIGMA**2 - ADULT_SCALE_SIGMA**2) * np.outer(rests_on_prior, rests_on_prior)
+    rests_on_prior = state.covariance[FACE_SCALE, None] / ADULT_SCALE_SIGMA**2
+    added = (ANY_SCALE_SIGMA**2 - ADULT_SCALE_SIGMA**2) * rests_on_prior.T.dot(rests_on_prior)
     return State(state.mean, state.covariance + added)

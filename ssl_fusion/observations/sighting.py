@@ -32,20 +32,22 @@ class Sighting(Observation):
         self.foreground, self.flat = face.foreground, face.flat
         self._frame = frame
         pixel = np.array([face.u, face.v])
-        self.ray = frame.pose.rotation @ frame.intrinsics.rays(pixel)[0]
+        self.ray = frame.pose.rotation.dot(frame.intrinsics.rays(pixel)[0])
         self._size_at_one_metre = settings.people.face_width * frame.intrinsics.magnification(pixel)
         apparent_range, self.has_depth = self._size_at_one_metre / face.size, not math.isnan(face.range)
         self.range = face.range if self.has_depth else apparent_range
         self._angle = settings.people.face_width / apparent_range
         self.sigma = self._angle * self.range * math.sqrt(face.position_variance) / face.size  # m
-        self._rows = [0, 1] + [2] * settings.fusion.use_face_size + [3] * self.has_depth
+        self._has_size = settings.fusion.use_face_size
+        rows = [0, 1] + [2] * self._has_size + [3] * self.has_depth
         spans = frame.intrinsics.width, frame.intrinsics.height, LOG_SIZE_SPAN, LOG_WIDTH_SPAN
-        self.log_volume = sum(math.log(spans[row]) for row in self._rows)
+        self.log_volume = sum(math.log(spans[row]) for row in rows)
         depth_variance = (SURFACE_SIGMA / self.range) ** 2 + (DEPTH_SIGMA * self.range) ** 2
         size_variance = face.size_variance / face.size**2 + ODD_FACE**2 * self.has_depth
         variances = face.position_variance, face.position_variance, size_variance, depth_variance
-        self.value = np.array([face.u, face.v, math.log(face.size), math.log(self.range)])[self._rows]
-        self.noise = np.diag(np.array(variances)[self._rows])
+        values = face.u, face.v, math.log(face.size), math.log(self.range)
+        self.value = np.array([values[row] for row in rows])
+        self.noise = np.diag([variances[row] for row in rows])
 
     def expect(self, state: Array) -> tuple[Array, Array] | None:
         pose = self._frame.pose
@@ -53,16 +55,19 @@ class Sighting(Observation):
             return None
         pixel, pixel_jacobian = projected
         distance, direction = line_of_sight(self.origin, state[POSITION])
-        jacobian = np.zeros((4, len(state)))
-        jacobian[:2, POSITION] = pixel_jacobian @ pose.rotation.T
-        jacobian[2, POSITION], jacobian[2, FACE_SCALE] = -direction / distance, 1
-        jacobian[3, POSITION] = direction / distance
-        size = math.log(self._size_at_one_metre / distance) + state[FACE_SCALE]
-        return np.array([*pixel, size, math.log(distance)])[self._rows], jacobian[self._rows]
+        expected, jacobian = pixel.tolist(), np.zeros((len(self.value), len(state)))
+        jacobian[:2, POSITION] = pixel_jacobian.dot(pose.rotation.T)
+        if self._has_size:
+            expected.append(math.log(self._size_at_one_metre / distance) + state[FACE_SCALE])
+            jacobian[2, POSITION], jacobian[2, FACE_SCALE] = direction / -distance, 1
+        if self.has_depth:
+            expected.append(math.log(distance))
+            jacobian[-1, POSITION] = direction / distance
+        return np.array(expected), jacobian
 
     def covers(self, position: Array) -> bool:
         """Whether the line of sight to a position passes through this face."""
-        return bool(np.linalg.norm(line_of_sight(self.origin, position)[1] - self.ray) < self._angle)
+        return math.dist(line_of_sight(self.origin, position)[1].tolist(), self.ray.tolist()) < self._angle
 
     def is_on_body(self, face: Array) -> bool:
         """Whether it lies in front of the trunk below a face. Detectors take folds and prints there for faces."""

@@ -1,6 +1,7 @@
 """Raw sample formats, under GStreamer's names."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ MOST_CHANNELS = 128
 FORMAT = re.compile(r"([SU])(8)()()|([SU])(16|24|32)()([LB]E)|([SU])(24)_(32)([LB]E)|(F)(32|64)()([LB]E)")
 
 
+@lru_cache
 def parse_format(name: str) -> tuple[str, int, int, str]:
     """Kind, bits, bytes for each sample, and NumPy's sign for the byte order."""
     if not (match := FORMAT.fullmatch(name)):
