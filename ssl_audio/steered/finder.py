@@ -10,7 +10,7 @@ from ssl_audio.noise import NoiseModel
 from ssl_audio.spectra import Framer
 from ssl_audio.steered.gain import CommonGain
 from ssl_audio.steered.onsets import OnsetPicker, Snapshots
-from ssl_audio.steered.refinement import CALIBRATION, ITERATIONS, NEGLIGIBLE, arrival_prior, refine
+from ssl_audio.steered.refinement import CALIBRATION, NEGLIGIBLE, arrival_prior, refine
 from ssl_audio.steered.voting import ELECTION, elect, vote
 from ssl_audio.steered.wavefronts import ShellWavefronts, Wavefronts
 from ssl_audio.steered.whitening import Whitening
@@ -105,7 +105,5 @@ class SteeredFinder:
         if colours is not None:
             across = colours.transpose(0, 2, 1)
             transform, diffuse = transform * across, diffuse / np.abs(colours * across)
-        onsets = snapshots.bins, snapshots.values, snapshots.precision
-        return refine(
-            *elected, transform, diffuse, self._omega, *onsets, self._prior, self._width, NEGLIGIBLE, ITERATIONS
-        )
+        onsets, steps = (snapshots.bins, snapshots.values, snapshots.precision), self._settings.iterations
+        return refine(*elected, transform, diffuse, self._omega, *onsets, self._prior, self._width, NEGLIGIBLE, steps)

@@ -6,7 +6,6 @@ from ssl_core.compiled import compiled
 from ssl_core.tdoa import all_pairs
 from ssl_core.units import Array
 
-ITERATIONS = 2
 NEGLIGIBLE = 0.005  # weight times agreement of a snapshot that is left out
 CALIBRATION = 0.4  # of the variances: the width is set for telling sources apart, and overstates a good bin's noise
 MICROPHONE_SIGMA = 6e-6  # s by which one microphone may stray from the wavefront: 2 mm

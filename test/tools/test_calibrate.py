@@ -17,6 +17,7 @@ from scenarios.misdrawn import errors, said
 from ssl_core.events import Picture
 from ssl_core.pose import Pose
 from ssl_core.rig_file import load_rig
+from ssl_core.settings import Settings
 from ssl_core.units import SECOND
 from ssl_tools.bag_writer import EPOCH
 from ssl_tools.calibration.document import RigDocument
@@ -26,6 +27,7 @@ from ssl_tools.check.verdict import Verdict
 from ssl_tools.encoding import TYPES, encode
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Request
+from ssl_tools.offline import OfflineRun
 
 MISDRAWN = """# our robot
 frame: odom
@@ -64,6 +66,26 @@ def test_a_rig_that_is_wrong_in_every_way_is_corrected_and_keeps_its_comments(ta
     assert text.startswith("# our robot") and "# not the neck" in text and "radius_deg: 5" in text
     assert (tmp_path / "guess.yaml").read_text() == MISDRAWN
     assert cv2.imread(str(tmp_path / "new/rig.png")).any()
+
+
+def test_the_bearings_that_calibration_takes_lag_less_behind_a_turning_head_than_the_trackers(take):
+    truth = np.genfromtxt(take / "truth.csv", delimiter=",", names=True)
+
+    def lag(blocks):
+        """Seconds: the slope of a bearing's error against the head's rate of turn."""
+        times = np.array([block.stamp / SECOND for block in blocks])
+        rates, rows = np.gradient(np.radians([block.pose.rpy_deg[2] for block in blocks]), times), []
+        for block, t, rate in zip(blocks, times, rates, strict=True):
+            face = block.pose.to_child(np.array([np.interp(t, truth["t"], truth[axis]) for axis in "xyz"]))
+            for source in block.sources[:1]:
+                error = np.angle((source.direction @ [1, 1j, 0]) / (face @ [1, 1j, 0]))
+                rows += [(rate, error)] * bool(source.strength > 0.2 and abs(error) < 0.2)
+        return np.polyfit(*np.transpose(rows), 1)[0]
+
+    tracked = []
+    list(OfflineRun(open_recording(Request(take, only="audio")), Settings(), tracked.append).estimates())
+    settled = lag(Evidence(open_recording(Request(take, only="audio")), 30).blocks["ears"])
+    assert abs(settled) < lag(tracked) - 0.005
 
 
 def test_the_input_is_never_overwritten_and_a_take_that_settles_nothing_is_refused(take, tmp_path, capsys):
