@@ -22,7 +22,7 @@ from ssl_core.compiled import KERNELS
 from ssl_tools.simulator.scene_file import open_scene
 
 SECONDS = 20  # of the humanoid scene
-ROUNDS = 3  # of each side in turn; the median counts
+ROUNDS = 5  # of each side in turn; the least counts, since a busy machine only ever adds time
 
 
 @cache
@@ -48,7 +48,7 @@ def audio(folder: Path, options: Namespace) -> None:
     rows = []
     for count in (4, 8, 16):
         inputs = [loads.repeated(ring(folder, count, options.speech), times) for times in (1, 6)]
-        short, long = np.median([[list(map(side, inputs)) for side in sides.values()] for _ in range(ROUNDS)], axis=0).T
+        short, long = np.min([[list(map(side, inputs)) for side in sides.values()] for _ in range(ROUNDS)], axis=0).T
         costs = dict(zip(sides, (long - short) / (5 * SECONDS), strict=True))
         cells = [
             f"{1000 * cost:.1f} ms (start {one - SECONDS * cost:.1f} s)"
@@ -68,7 +68,7 @@ def parts(folder: Path, options: Namespace) -> None:
         return spent / runs
 
     def costs(*pairs: peers.Pair) -> np.ndarray:
-        return np.median([np.mean([list(map(seconds, pair)) for pair in pairs], axis=0) for _ in range(ROUNDS)], axis=0)
+        return np.min([np.mean([list(map(seconds, pair)) for pair in pairs], axis=0) for _ in range(ROUNDS)], axis=0)
 
     vision = np.mean([loads.vision_costs(humanoid(folder, FIRST_SEED + n, options.speech)) for n in range(3)], axis=0)
     results = {

@@ -40,6 +40,7 @@ class FusionNode(StageNode):
         self._fuser = Fuser(self.rig, self.settings, self.health)
         self._latest: dict[str, Measurement] = {}
         self._arrived: list[Measurement] = []  # since the last wake-up
+        self._take = self.guarded("tdoa or faces", self._add)
         self._pacing = Pacing()
         self._drawn = self._heard_at = 0
         self._due: int | None = None  # the stamp to publish, once all that has arrived is taken in
@@ -83,7 +84,7 @@ class FusionNode(StageNode):
     def work(self) -> None:
         # In the order of their stamps, fewer have to be applied again.
         for measurement in sorted(self._arrived, key=lambda one: one.stamp):
-            self._add(measurement)
+            self._take(measurement)
         self._arrived.clear()
         if self._due is not None:
             self._publish(self._due)

@@ -39,7 +39,7 @@ def camera_view(request: Request, array: MicrophoneArray, heard: Recording) -> V
     views: dict[str, View] = {}
     with suppress(InputError):
         recording, ears = open_recording(request), None
-        for event, pose, lens in placed(recording) if recording.rig.cameras else ():
+        for event, pose, lens in placed(recording, cleaned=False) if recording.rig.cameras else ():
             if event.sensor == array.name:
                 ears = pose @ Pose(array.microphones.mean(axis=0))
             elif isinstance(event, Picture) and lens and ears:
