@@ -7,6 +7,7 @@ import numpy as np
 
 from ssl_core.errors import InputError
 from ssl_core.rig import MicrophoneArray
+from ssl_core.settings import AudioSettings, Settings
 from ssl_core.units import Array
 from ssl_tools.calibration.array import ArrayFit, misfit_deg
 from ssl_tools.calibration.document import RigDocument
@@ -21,6 +22,8 @@ from ssl_tools.inputs.recording import Request
 
 LONGEST = 90.0  # s
 PASSES = 4
+# A bearing is refined from where sound has lately come, and any lag that is left would pass for latency.
+SETTLED = Settings(audio=AudioSettings(iterations=20))
 # Smaller changes are not made: latency in s, the logs of zoom and size, and yaw in rad.
 LEAST_LATENCY, LEAST_ZOOM, LEAST_SIZE, LEAST_YAW = 0.005, 0.02, 0.1, math.radians(0.5)
 FAR_TURN = math.radians(20)  # after which faces that were sought by ear are sought again
@@ -35,7 +38,7 @@ class Calibration:
         self._remarks: dict[str, list[str]] = defaultdict(list)
         self._camera_misfits: dict[str, list[float]] = {}
         for _ in range(PASSES):
-            self._evidence = evidence = Evidence(open_recording(request, self.document.rig), LONGEST)
+            self._evidence = evidence = Evidence(open_recording(request, self.document.rig), LONGEST, SETTLED)
             self._refuse_unusable()
             if not sum(map(self._rewire, evidence.rig.arrays.values())):
                 self._findings = Findings(evidence, list(evidence.rig.arrays.values()), list(evidence.rig.cameras))

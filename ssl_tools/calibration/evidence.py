@@ -15,7 +15,7 @@ from ssl_core.health import Health
 from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.placement import Placement
 from ssl_core.rig import Rig
-from ssl_core.settings import AudioSettings, Settings
+from ssl_core.settings import Settings
 from ssl_core.trajectory import Trajectory
 from ssl_core.units import SECOND, Array, to_seconds, to_stamp
 from ssl_tools.inputs.recording import Recording, Timed
@@ -25,9 +25,6 @@ from ssl_vision.exposure import Exposure
 from ssl_vision.flow import Flow, Turn
 
 POSE_PERIOD = SECOND // 60
-ITERATIONS = (
-    20  # a bearing is refined from where sound has lately come, and any lag that is left would pass for latency
-)
 OTHER_CLOCK = 0.5  # s: a smaller correction is measured anew, and not taken from the tracker
 
 
@@ -37,7 +34,7 @@ class Evidence:
     All stamps are as the rig has them, without what the tracker has corrected.
     """
 
-    def __init__(self, recording: Recording, longest: float) -> None:
+    def __init__(self, recording: Recording, longest: float, settings: Settings | None = None) -> None:
         """Reads `longest` seconds at most."""
         self._recording = recording
         self.rig: Rig = recording.rig
@@ -56,7 +53,7 @@ class Evidence:
         self._flows: dict[str, Flow] = {}
         self._chunks: dict[str, list[Array]] = defaultdict(list)
         self.refusal = ""
-        run = OfflineRun(self, Settings(audio=AudioSettings(iterations=ITERATIONS)), self._note_measurement)
+        run = OfflineRun(self, settings or Settings(), self._note_measurement)
         self.stages = run.health
         try:
             for _ in progress(run.estimates(), "measuring", 20 * self.duration):

@@ -20,6 +20,7 @@ from ssl_core.rig_file import load_rig
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND
 from ssl_tools.bag_writer import EPOCH
+from ssl_tools.calibration.calibration import SETTLED
 from ssl_tools.calibration.document import RigDocument
 from ssl_tools.calibration.evidence import Evidence
 from ssl_tools.calibration.wiring import shifted
@@ -84,7 +85,7 @@ def test_the_bearings_that_calibration_takes_lag_less_behind_a_turning_head_than
 
     tracked = []
     list(OfflineRun(open_recording(Request(take, only="audio")), Settings(), tracked.append).estimates())
-    settled = lag(Evidence(open_recording(Request(take, only="audio")), 30).blocks["ears"])
+    settled = lag(Evidence(open_recording(Request(take, only="audio")), 30, SETTLED).blocks["ears"])
     assert abs(settled) < lag(tracked) - 0.005
 
 
