@@ -6,7 +6,7 @@ from ssl_core.settings import VisionSettings
 from ssl_core.units import SECOND, Array
 
 LOWERING = (0.9, 0.0, 0.6)  # shares of the way down to the camera's height, in turn
-ROUND = SECOND // 16  # no track is sought more often, and no tiles are chosen
+ROUND = SECOND // 16  # no track is sought more often
 LONGEST_WAIT = 6  # rounds, for someone whose face keeps being missed
 MISSES_PER_ROUND = 2  # by which that wait grows
 WIDE_LOOKS, WIDE_PERIOD = 3, SECOND // 3  # about each new voice

@@ -9,7 +9,7 @@ from ssl_core.estimates import Estimate, Estimates
 from ssl_core.pose import Pose
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
-from ssl_vision.attention import ROUND, Attention, is_worth_profiles
+from ssl_vision.attention import Attention, is_worth_profiles
 from ssl_vision.background import Background
 from ssl_vision.detector import Box, Detector, search
 from ssl_vision.exposure import Shot
@@ -37,12 +37,13 @@ class Seeker:
         self._attention, self._background = Attention(settings.vision), Background(settings.vision)
         self._motion, self._scan = MotionMap(lens), Scan(lens, detector.smallest, settings)
         self._followers: dict[int, Follower] = {}  # by track id
-        self._scanned_at: int | None = None
+        self._previous_stamp: int | None = None
         self._tracks_stamp: int | None = None
         self._searches, self._clock_offset = 0, 0.0
 
     def find(self, shot: Shot, estimates: Estimates) -> Finds:
-        age = self._age_of(estimates, shot)
+        seconds = abs(to_seconds(shot.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
+        self._previous_stamp, age = shot.stamp, self._age_of(estimates, shot)
         if abs(age) > STALE_TRACKS:
             estimates = Estimates(shot.stamp)
         self._background.observe(shot)
@@ -62,19 +63,13 @@ class Seeker:
                 self._attention.note_wide_look(voice.id, shot.stamp)
                 finds.tiles.append(window)
                 self._keep(shot, search(self._detector, shot, self._dither(window), False), finds)
-        self._scan_rest(shot, estimates, [one for one in predictions.values() if one], finds)
-        return finds
 
-    def _scan_rest(self, shot: Shot, estimates: Estimates, known: list[Prediction], finds: Finds) -> None:
-        """Choosing tiles has a cost of its own, so a fast camera gets more tiles in fewer of its frames."""
-        seconds = abs(to_seconds(shot.stamp - self._scanned_at)) if self._scanned_at is not None else 1.0
-        if seconds < to_seconds(ROUND):
-            return
-        self._scanned_at, moved = shot.stamp, self._motion.update(shot, known)
+        moved = self._motion.update(shot, [one for one in predictions.values() if one])
         calm = bool(estimates.tracks) and all(one.seen or not self._in_view(one, shot.pose) for one in estimates.tracks)
         for tile, thorough in self._scan.next_tiles(shot.pose, seconds, moved, calm):
             finds.tiles.append(tile)
             self._keep(shot, search(self._detector, shot, tile, thorough), finds)
+        return finds
 
     def _age_of(self, estimates: Estimates, shot: Shot) -> float:
         """In seconds. Tracks that have just come are fresh, even if the camera is on another clock."""
