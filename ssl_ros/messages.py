@@ -1,6 +1,7 @@
 """This package's messages, to and from the types in ssl_core.
 
 A message always makes its own parts, even if it is given others. So those that are sent often have theirs filled in.
+Numbers and flags are converted, since rclpy aborts the process on an int in a float's field or on a NumPy bool.
 """
 
 import math
@@ -77,7 +78,7 @@ def tdoa_message(block: AudioBlock, frame: str) -> msg.TdoaArray:
     message = msg.TdoaArray(
         array=block.sensor,
         microphones=_points(block.microphones.tobytes()),
-        speed_of_sound=block.speed_of_sound,
+        speed_of_sound=float(block.speed_of_sound),
         sources=list(map(_source_message, block.sources)),
     )
     _stamped(message.header, block.stamp, frame)
@@ -99,7 +100,7 @@ def _source_message(source: Source) -> msg.TdoaSource:
         delay=array("d", source.delays.tolist()),
         variance=array("d", source.variances.tolist()),
         peak=array("d", source.peaks.tolist()),
-        strength=source.strength,
+        strength=float(source.strength),
     )
     if source.direction is not None:
         _filled(message.direction, source.direction)
@@ -170,7 +171,7 @@ def read_faces(message: msg.FaceArray) -> CameraFrame:
 
 
 def depths_message(seen: CameraFrame, frame: str) -> msg.FaceDepthArray:
-    ranges, flat = [float(face.range) for face in seen.faces], [face.flat for face in seen.faces]
+    ranges, flat = [float(face.range) for face in seen.faces], [bool(face.flat) for face in seen.faces]
     return msg.FaceDepthArray(header=header(seen.stamp, frame), camera=seen.sensor, range=ranges, flat=flat)
 
 
@@ -192,9 +193,9 @@ def _track_message(one: Estimate) -> msg.Track:
         id=one.id,
         status=int(one.status),
         covariance=one.covariance.ravel(),
-        speaking=one.speaking,
-        seen=one.seen,
-        range_known=one.range_known,
+        speaking=bool(one.speaking),
+        seen=bool(one.seen),
+        range_known=bool(one.range_known),
     )
     _filled(message.position, one.position)
     _filled(message.velocity, one.velocity)

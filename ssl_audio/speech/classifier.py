@@ -102,7 +102,7 @@ class SpeechClassifier:
         voices = sum(one.loudness * probability(one.log_odds) for one in others)
         noises = sum(one.loudness for one in others) - voices
         masked = max(2 * speech - 1, 0) * max(noises - voices, 0) / (noises + sound.loudness)
-        return source._replace(speech=speech, strength=min(source.strength * (1 + UNMASKING * masked), 1))
+        return source._replace(speech=speech, strength=min(source.strength * (1 + UNMASKING * masked), 1.0))
 
     def _sound_of(self, source: Source, pose: Pose) -> Sound:
         if source.direction is None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import heard, seen
@@ -22,6 +24,13 @@ def test_delays_arrive_whole():
     assert got.pose.to_parent(got.microphones) == pytest.approx(POSE.to_parent(sent.microphones))
     for one, other in zip(got.sources, sent.sources, strict=True):
         assert all(np.array_equal(value, getattr(other, name)) for name, value in one._asdict().items())
+
+
+def test_whole_numbers_in_float_fields_do_not_abort_the_process():
+    block = heard(2, PEOPLE, np.random.default_rng(0))
+    sent = replace(block, speed_of_sound=343, sources=(block.sources[0]._replace(strength=1),))
+    got = messages.read_tdoa(over_the_wire(messages.tdoa_message(sent, "odom")))
+    assert (got.speed_of_sound, got.sources[0].strength) == (343, 1)
 
 
 def test_faces_arrive_whole():
