@@ -33,7 +33,7 @@ class AudioSettings:
     max_sources: int = setting(3, "Most sources reported for a block.", low=1, high=16)
     min_strength: float = setting(0.03, "A weaker source is not reported.", high=1)
     iterations: int = setting(
-        2, "Gauss-Newton steps that refine a source. With few, a moving one's bearing lags a little.", low=1, high=100
+        2, "Gauss-Newton steps for each source of `steered`. With few, a moving bearing lags a little.", low=1, high=100
     )
     learn_noise: bool = setting(
         True, "Learn steady noise and ignore it. Turn off to track a machine: every source then counts as a person."
