@@ -1,9 +1,11 @@
 """capture_node on a PulseAudio server of the test's own, through ALSA and PortAudio."""
 
+import os
 import shutil
+import signal
 import subprocess
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from ctypes.util import find_library
 from pathlib import Path
 
@@ -42,7 +44,24 @@ def plugged_in(graph, home, environment):
             server.terminate()
 
 
-def test_the_talker_is_heard_also_after_the_device_was_gone(graph):
+def hear_the_talker(graph, blocks):
+    blocks.clear()
+    graph.wait_until(lambda: sum(bool(block.sources) for block in blocks) >= 15)
+    directions = [block.sources[0].direction for block in blocks if block.sources]
+    azimuth = np.median([np.arctan2(one.y, one.x) for one in directions])
+    assert azimuth == pytest.approx(np.arctan2(*TALKER[1::-1]), abs=0.03)
+
+
+def recorders(capture):
+    children = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):  # it has just ended
+            if f"PPid:\t{capture.pid}\n" in (process / "status").read_text():
+                children.append(int(process.name))
+    return children
+
+
+def test_the_talker_is_heard_also_after_the_device_was_gone_or_its_driver_hung(graph):
     with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
         home = Path(folder)
         soundfile.write(home / "talk.wav", np.tile(talking(), (10, 1)), 16000)
@@ -52,12 +71,21 @@ def test_the_talker_is_heard_also_after_the_device_was_gone(graph):
         capture = graph.start("capture_node", environment=environment, rig=rig)
         graph.start("audio_node", rig=rig)
         blocks = graph.record(TdoaArray, "tdoa")
-        for complaint in ("cannot record 4 channels at 16000 Hz from 'array'", "has stopped"):
-            graph.wait_until(lambda: complaint in capture.log.read_text())  # noqa: B023
-            with plugged_in(graph, home, environment | {"PATH": "/usr/bin:/bin"}):
-                blocks.clear()
-                graph.wait_until(lambda: sum(bool(block.sources) for block in blocks) >= 15)
-            directions = [block.sources[0].direction for block in blocks if block.sources]
-            azimuth = np.median([np.arctan2(one.y, one.x) for one in directions])
-            assert azimuth == pytest.approx(np.arctan2(*TALKER[1::-1]), abs=0.03)
-        assert capture.poll() is None
+        environment["PATH"] = "/usr/bin:/bin"
+
+        graph.wait_until(lambda: "cannot record 4 channels at 16000 Hz from 'array'" in capture.log.read_text())
+        with plugged_in(graph, home, environment):
+            hear_the_talker(graph, blocks)
+
+        graph.wait_until(lambda: "has stopped" in capture.log.read_text())
+        with plugged_in(graph, home, environment):
+            hear_the_talker(graph, blocks)
+
+            (hung,) = recorders(capture)
+            os.kill(hung, signal.SIGSTOP)
+            graph.wait_until(lambda: hung not in recorders(capture))
+            hear_the_talker(graph, blocks)
+
+            (last,) = recorders(capture)
+            capture.terminate()
+            assert capture.wait(30) == 0 and not Path(f"/proc/{last}").exists()
