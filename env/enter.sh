@@ -42,6 +42,7 @@ install() {
     SSL_TRACKING_KERNELS=0 "$venv/bin/pip" install --editable "$root" -r "$root/env/tools.in" \
       "numpy==$(python3 -c 'import numpy; print(numpy.__version__)')"
   fi
+  "$venv/bin/pip" install --no-deps --no-compile --requirement "$root/env/speech.txt"
 }
 
 build() {
@@ -71,12 +72,12 @@ unset PYTHONDONTWRITEBYTECODE  # packages are installed uncompiled, and compile 
 exec 4>&2 5>"$home/lock"
 flock 5
 
-when_changed install env/pinned.txt env/tools.in
+when_changed install env/pinned.txt env/tools.in env/speech.txt
 export SSL_TRACKING_ROS=$ros VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
 if [[ $ros == wheels ]]; then
   export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv LD_LIBRARY_PATH=$venv/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
 fi
-when_changed build CMakeLists.txt package.xml setup.cfg kernels msg scripts launch config env/tf2_msgs
+when_changed build CMakeLists.txt package.xml setup.cfg env/speech.txt kernels msg scripts launch config env/tf2_msgs
 exec 4>&- 5>&-
 
 # What install/setup.bash would do, without its start-up time. The checkout comes

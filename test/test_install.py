@@ -58,9 +58,7 @@ def test_a_missing_compiler_gets_one_clear_line(tmp_path):
 def test_setup_leaves_numpy_scipy_and_opencv_as_they_are():
     wanted = requirements(ROOT / "setup.cfg")
     assert {f"numpy=={np.__version__}", f"scipy=={scipy.__version__}", "sounddevice>=0.4"} <= set(wanted)
-    assert any(one.startswith("silero") for one in wanted) and not any(
-        one.startswith(("opencv", "#")) for one in wanted
-    )
+    assert not any(one.startswith(("opencv", "silero", "#")) for one in wanted)
 
 
 def test_our_processes_find_the_libraries_that_setup_has_installed(tmp_path):

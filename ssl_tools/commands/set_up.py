@@ -23,7 +23,8 @@ def main(_options: Namespace) -> int:
     folder = share / "libraries"
     sys.path[:] = [entry for entry in sys.path if not entry.startswith(str(folder))]  # it is made anew
     _run("install python3-venv", sys.executable, "-m", "venv", "--clear", "--system-site-packages", folder)
-    _run("its message is above", folder / "bin/python", "-m", "pip", "install", *requirements(share / "setup.cfg"))
+    for wanted in (requirements(share / "setup.cfg"), ["--no-deps", "--requirement", str(share / "speech.txt")]):
+        _run("its message is above", folder / "bin/python", "-m", "pip", "install", *wanted)
     print(f"The libraries are in {folder}. Run this again if you delete the workspace's install folder.")
     use_libraries()
     lacking = list(_lacking())
@@ -33,12 +34,13 @@ def main(_options: Namespace) -> int:
 
 
 def requirements(setup_file: Path) -> list[str]:
-    """Those of the package, with NumPy, SciPy and OpenCV left as the system has them."""
+    """Those of the package, with NumPy, SciPy and OpenCV left as the system has them, and Silero left to speech.txt."""
     config = ConfigParser()
     config.read(setup_file)
     lines = (config["options"]["install_requires"] + config["options.extras_require"]["capture"]).split("\n")
     kept = [f"{name}=={import_module(name).__version__}" for name in KEPT if find_spec(name)]
-    return [line for line in lines if line and not (line.startswith("opencv") and find_spec("cv2"))] + kept
+    spared = ("silero", "opencv") if find_spec("cv2") else ("silero",)
+    return [line for line in lines if line and not line.startswith(spared)] + kept
 
 
 def _run(cure: str, *command: object) -> None:
