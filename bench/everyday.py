@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import print_table
-from scenarios import day, hiss
+from scenarios import day, hiss, visits
 from scenarios.constants import constants, moved
 from scenarios.tables import HEADER, cells, measure, row_of, simulated
 from scenarios.tracking import replayed, score_of, track, waits_for_a_track
@@ -27,6 +27,7 @@ from ssl_tools.progress import progress
 ONE_TALKER = ("lab-one-talker", "usb-rec1", "walker-*", "xmos-meeting4")
 HISS_SECONDS = 600
 SENSITIVITY_SEEDS = 2
+SPREAD = ["cases", "median", "longest"]
 
 
 def recordings(options: Namespace, *patterns: str) -> list[Path]:
@@ -58,11 +59,29 @@ def scenes(pool: ProcessPoolExecutor, options: Namespace) -> None:
 def waits(pool: ProcessPoolExecutor, options: Namespace) -> None:
     rows = []
     for name in ("humanoid", "chat", "home"):
-        seconds = np.concatenate(
-            list(pool.map(waits_for_a_track, simulated(pool, options, day.record, name, options.seeds)))
-        )
-        rows.append([name, len(seconds), f"{np.median(seconds):.2f} s", f"{seconds.max():.2f} s"])
-    print_table("From a first word to a published track, by ear", ["scene", "cases", "median", "longest"], rows)
+        folders = simulated(pool, options, day.record, name, options.seeds)
+        rows.append([name, *spread(np.concatenate(list(pool.map(waits_for_a_track, folders))))])
+    print_table("From a first word to a published track, by ear", ["scene", *SPREAD], rows)
+
+
+def memory(pool: ProcessPoolExecutor, options: Namespace) -> None:
+    folders, rows = simulated(pool, options, visits.record, "visits", options.seeds), []
+    for only in (None, "audio"):
+        counts = np.sum(list(pool.map(visits.remembered, folders, [only] * len(folders))), axis=0)
+        rows.append([only or "both", *(f"{count} of {len(folders)}" for count in counts)])
+    print_table("Ids", ["senses", "kept through a silent minute", "new, 1.4 m from anyone", "new, 0.9 m away"], rows)
+    watched, unwatched = np.transpose(list(pool.map(visits.missed, folders)))
+    walkers = pool.map(visits.confirmed, simulated(pool, options, day.record, "queue", options.seeds))
+    rows = [
+        ["someone leaves in view", "their track is gone", *spread(watched)],
+        ["the camera turns to a place that was left", "that track is gone", *spread(unwatched)],
+        ["a silent walker's face is first found", "they are published", *spread(np.concatenate(list(walkers)))],
+    ]
+    print_table("Coming and going", ["from when", "until", *SPREAD], rows)
+
+
+def spread(seconds: np.ndarray) -> list[object]:
+    return [len(seconds), f"{np.median(seconds):.2f} s", f"{seconds.max():.2f} s"]
 
 
 def silence(pool: ProcessPoolExecutor, options: Namespace) -> None:
@@ -127,7 +146,7 @@ def sensitivity(pool: ProcessPoolExecutor, options: Namespace) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (real, scenes, waits, silence, sensitivity)}
+    parts = {part.__name__: part for part in (real, scenes, waits, memory, silence, sensitivity)}
     parser = harness.parser(__doc__, parts)
     day.add_options(parser, seeds=6)
     parser.add_argument("--without-silero", action="store_true", help="as where it is not installed")
