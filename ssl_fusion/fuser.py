@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ssl_core.clocks import Clocks
 from ssl_core.corrections import LATENCY, describe_lateness
-from ssl_core.estimates import Estimate, Estimates
+from ssl_core.estimates import Estimate, Estimates, Status
 from ssl_core.health import Health
 from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.rig import Rig
@@ -83,9 +83,10 @@ class Fuser:
         self._retimed[frame.sensor] = frame.correction
 
     def _faces_at(self, stamp: int) -> list[Estimate]:
+        """A still face counts out of view too, or the camera's turning from it would tell for its neighbour."""
         if not self._rig.cameras:
             return []
         estimates = self.tracker.estimates(stamp)
         seconds = to_seconds(stamp - estimates.stamp)
-        seen = [one for one in estimates.tracks + estimates.candidates if one.seen]
-        return [replace(one, position=one.position + seconds * one.velocity) for one in seen]
+        known = [one for one in estimates.tracks + estimates.candidates if one.seen or one.status is Status.SCENERY]
+        return [replace(one, position=one.position + seconds * one.velocity) for one in known]

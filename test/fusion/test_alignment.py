@@ -54,6 +54,19 @@ def test_a_turned_array_is_corrected_and_its_rig_line_given():
     assert track.seen and track.speaking
 
 
+def test_a_talker_who_goes_out_of_view_is_not_taken_for_the_poster_that_stays():
+    def place(azimuth, distance):
+        return [distance * np.cos(np.radians(azimuth)), distance * np.sin(np.radians(azimuth)), 0.2]
+
+    def faces(t):
+        return [poster, *talkers[1:]] if t > 102.5 else [poster, *talkers]
+
+    talkers, poster = [place(azimuth, 2) for azimuth in (12, -12, -30)], place(2, 3)
+    history, corrections, _ = fuse(12, lambda t: [talkers[int(t - 100) // 4]], faces, turned(-10))
+    assert corrections["ears"]["yaw_deg"] == pytest.approx(10, abs=2)
+    assert not any(np.linalg.norm(track.position - poster) < 0.4 for track in history[-1].tracks)
+
+
 def test_someone_who_is_only_heard_turns_with_the_correction_and_keeps_their_id():
     behind = np.array([-2.0, 0.5, 0.2])
     history, _, _ = fuse(12, lambda t: [behind] if t < 102 else walker(t), walker, turned(10))
