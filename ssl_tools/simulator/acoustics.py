@@ -4,6 +4,7 @@ The direct sound and early echoes, which carry direction, are computed afresh ev
 The late echoes cost a hundred times more, and are computed afresh after each metre.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -95,9 +96,7 @@ class EchoingRoom:
             piece = padded[start : start + 2 * hop] * fade
             if not piece.any():
                 continue
-            t = start / rate
-            origins = [self._scene.sensor_pose(array, t).position for array in self._scene.rig.arrays.values()]
-            places = np.vstack([position_at(t), self._scene.microphones(t), *origins])
+            places = self._places(position_at(start / rate), start / rate)
             if (places != early_at).any():
                 early, early_at = self._response(places, min(EARLY_ORDER, self._order)), places
                 tables = [self._table_echo(table, places) for table in self._scene.tables]
@@ -108,6 +107,16 @@ class EchoingRoom:
                 wet = signal.fftconvolve(piece[:, None], response, axes=0)[: len(heard) - start]
                 heard[start : start + len(wet)] += wet
         return heard[hop + self._lead :][: len(dry)]
+
+    def _places(self, source: Array, t: float) -> Array:
+        """The source's at `t`, and the microphones' and the arrays' when its sound reaches each array."""
+        scene, microphones, origins = self._scene, [], []
+        for array in scene.rig.arrays.values():
+            travel = math.dist(source, scene.sensor_pose(array, t).position) / scene.rig.speed_of_sound
+            pose = scene.sensor_pose(array, t + travel)
+            microphones.append(pose.to_parent(array.microphones))
+            origins.append(pose.position)
+        return np.vstack([source, *microphones, *origins])
 
     def _table_echo(self, table: Table, places: Array) -> Array:
         """The source's mirror image, at each microphone whose line to it passes through the table's top."""
@@ -124,7 +133,7 @@ class EchoingRoom:
         return TABLE_REFLECTION * hit * self._response(lifted, 0)
 
     def _response(self, places: Array, order: int) -> Array:
-        """Impulse responses (taps, microphones) from the source. `places` are its, the microphones' and the arrays'."""
+        """Impulse responses (taps, microphones) from the source, for `_places`."""
         scene = self._scene
         room = pra.ShoeBox(scene.room_size, fs=scene.sample_rate, materials=self._materials, max_order=order)
         room.set_sound_speed(scene.rig.speed_of_sound)

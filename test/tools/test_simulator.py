@@ -37,6 +37,16 @@ def test_rendering_in_pieces_equals_pyroomacoustics_in_one_go(tmp_path):
     assert np.linalg.norm(ours - theirs) < 0.06 * np.linalg.norm(theirs)
 
 
+def test_a_turning_array_hears_as_it_stands_when_the_sound_arrives(tmp_path):
+    values = listening_scene(frames={"head": {"position": [1, 2, 1], "swing_deg": 60, "swing_period": 1}})
+    values["room"] = {"size": [20, 5, 3], "rt60": 0}
+    values["rig"]["arrays"]["ears"]["microphones"] = [[0, -0.5, 0], [0, 0.5, 0]]
+    scene, source, click = parse_scene(Section(values, tmp_path), 0), np.array([18, 2, 1]), np.eye(1, 16000, 8000)[0]
+    right, left = np.abs(acoustics.EchoingRoom(scene).hear(click, lambda _: source)).argmax(axis=0)
+    distances = np.linalg.norm(scene.microphones(right / 16000) - source, axis=1)
+    assert left - right == pytest.approx(np.diff(distances)[0] / 343 * 16000, abs=1.5) and abs(left - right) > 10
+
+
 def test_noise_has_its_stated_level_against_speech(tmp_path):
     people = [{"position": [3, 3, 1.6], "speaks": [[0.75, 1.5]]}]
     samples = soundfile.read(simulate(listening_scene(people=people), tmp_path) / "ears.wav")[0]
