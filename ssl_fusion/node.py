@@ -42,7 +42,7 @@ class FusionNode(StageNode):
         self._arrived: list[Measurement] = []  # since the last wake-up
         self._take = self.guarded("tdoa or faces", self._add)
         self._pacing = Pacing()
-        self._drawn = self._heard_at = 0
+        self._drawn = 0
         self._due: int | None = None  # the stamp to publish, once all that has arrived is taken in
         self._markers = Markers(self.rig)
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
@@ -72,14 +72,11 @@ class FusionNode(StageNode):
         self._latest[measurement.sensor], now = measurement, self.now()
         for used in self._fuser.add(measurement, now):
             self.note_delay(used.end)
-            newest, wall = self._fuser.tracker.newest, time.monotonic_ns()
-            due = self._pacing.after_measurement(newest, used.end == newest, now, wall)
+            newest = self._fuser.tracker.newest
+            self._due = self._pacing.after_measurement(newest, used.end == newest, now, time.monotonic_ns())
             # Publishing costs as much as tracking, so what a picture adds goes out with the next block.
             if isinstance(used, AudioBlock):
-                self._due, self._heard_at = due, wall
                 self.defer(self._beside_blocks, LONGEST_PERIOD / SECOND)
-            elif wall - self._heard_at >= LONGEST_PERIOD:
-                self._due = due
 
     def work(self) -> None:
         # In the order of their stamps, fewer have to be applied again.
