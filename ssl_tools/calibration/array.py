@@ -27,6 +27,7 @@ LATENCY_SIGMA, SIZE_SIGMA = 0.3, 0.25  # s, and of log k
 ROUGH = 0.065  # rad by which the best of those may still miss
 LENGTH_SIGMA = 0.15  # of a slowness: echoes shorten it
 WARP_SIGMA = 0.04  # by which a housing or a fan spreads the bearings apart
+WALKED_SIGMA = 0.01  # rad of a place's bias that a walk through it does not average out
 FULL_LENGTH = 90  # the percentile of the lengths that echoes have left alone
 FITS = 2.5  # standard deviations within which a voice is a face's
 AGREES = 1.8  # the width of the bell by which it counts toward the agreement
@@ -125,17 +126,12 @@ class ArrayFitter:
         return self._moved(account, found)
 
     def _finish(self, account: Account, knows_side: bool, is_tilted: bool) -> ArrayFit:
-        """Fits once more with a bias for each place, so that the uncertainties allow for those."""
+        """The values are for a talker who walks. The uncertainties allow for one who stood in each place."""
         pairs = self._pair(account)
-        belongs, count = _places(pairs.positions), 3 + 2 * is_tilted
-        toward = self._toward(pairs, account.latency) @ [1, 1j, 0]
-        causes = np.column_stack([belongs, np.sin(np.angle(toward / toward.sum())) * WARP_SIGMA / PLACE_SIGMA])
-        sigmas = np.array([LATENCY_SIGMA, SIZE_SIGMA, *[1] * (count - 2), *[PLACE_SIGMA] * causes.shape[1]])
-        start = np.array([account.latency - self._offset, account.log_size, *np.zeros(len(sigmas) - 2)])
-        found, spread = fit(
-            lambda x: self._residuals(self._moved(account, x[:count]), pairs, causes @ x[count:]).ravel(), start, sigmas
-        )
-        account, given = self._moved(account, found[:count]), Account(self._array.mount.rotation, False, 0.0)
+        belongs = _places(pairs.positions)
+        account, _ = self._with_biases(account, pairs, WALKED_SIGMA * belongs, is_tilted)
+        _, spread = self._with_biases(account, pairs, PLACE_SIGMA * belongs, is_tilted)
+        given = Account(self._array.mount.rotation, False, 0.0)
         fitting = np.linalg.norm(self._residuals(account, pairs), axis=1) < FITS
         log_size = Measured(account.log_size, spread[1])
         if not self._is_straight and fitting.any():
@@ -156,6 +152,17 @@ class ArrayFitter:
             agreement,
             *(self._azimuths(one, pairs) for one in (given, account)),
         )
+
+    def _with_biases(self, account: Account, pairs: _Pairs, places: Array, tilts: bool) -> tuple[Account, Array]:
+        """Fitted anew, with its uncertainties. `places` (voices, places) is each bias's standard deviation in rad."""
+        toward, count = self._toward(pairs, account.latency) @ [1, 1j, 0], 3 + 2 * tilts
+        causes = np.column_stack([places, WARP_SIGMA * np.sin(np.angle(toward / toward.sum()))])
+        sigmas = np.array([LATENCY_SIGMA, SIZE_SIGMA, *[1] * (count - 2 + causes.shape[1])])
+        start = np.array([account.latency - self._offset, account.log_size, *np.zeros(len(sigmas) - 2)])
+        found, spread = fit(
+            lambda x: self._residuals(self._moved(account, x[:count]), pairs, causes @ x[count:]).ravel(), start, sigmas
+        )
+        return self._moved(account, found[:count]), spread
 
     def _moved(self, account: Account, x: Array) -> Account:
         """By the parameters: latency, log size, yaw and perhaps two tilts."""
