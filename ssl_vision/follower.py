@@ -21,6 +21,7 @@ SIGMA, DRIFT = 0.12, 0.2  # of the face's size: the error of a followed position
 FASTEST_GROWTH = 0.02  # in a frame; more is a correction of the track, and no move of the face
 EDGE = 0.4  # of the face's size
 NO_SIZE = 0.4  # a followed face's size is only a memory
+REMEMBERED = 2.5  # times the error of the size that was found: the least that its memory has
 CALM_TIME = 0.25  # s over which a person's own way is smooth
 SHAKE_MEMORY = 0.7  # s
 CALM_SHAKE = 0.12  # of the face's size, that walking and the detector's own scatter make
@@ -37,6 +38,7 @@ class Follower:
     def confirm(self, shot: Shot, box: Box) -> None:
         """With where the detector has found the face."""
         self.box, self.found_at = replace(box, size=math.sqrt(box.size * self.box.size)), shot.stamp
+        self._size_sigma = max(NO_SIZE, REMEMBERED * box.size_sigma)
         self._template = self._patch(shot, np.array([box.u, box.v]), 0)
 
     def follow(self, shot: Shot, expected_size: float) -> bool:
@@ -60,7 +62,7 @@ class Follower:
         )
         self._note_step(place - projected[0], seconds)
         sigma = SIGMA + DRIFT * to_seconds(shot.stamp - self.found_at)
-        self._shot, self.box = shot, Box(float(place[0]), float(place[1]), self.box.size, sigma, NO_SIZE)
+        self._shot, self.box = shot, Box(float(place[0]), float(place[1]), self.box.size, sigma, self._size_sigma)
         margin = EDGE * self.box.size  # the picture's edge would hold on to a face that is leaving
         return self._lens.contains(place - margin) and self._lens.contains(place + margin)
 

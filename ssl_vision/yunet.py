@@ -1,5 +1,6 @@
 """The YuNet face detector, through OpenCV's FaceDetectorYN."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import cv2
@@ -11,6 +12,7 @@ from ssl_core.units import Array
 from ssl_vision.detector import Box, colour, foreign_box
 
 LEAST_SCORE = 0.6
+DOUBT = 1.3  # size error for each unit of 1 − score: 0.6 in one box, widened since successive ones err alike
 LEAST_SIDE = 64  # px; on a narrower input the network gives NaN
 
 
@@ -35,5 +37,10 @@ class YuNetDetector:
         patch = cv2.copyMakeBorder(colour(patch), 0, below, 0, beside, cv2.BORDER_CONSTANT)
         self._network.setInputSize((patch.shape[1], patch.shape[0]))
         found = self._network.detect(patch)[1]
-        rows = [] if found is None else found[:, :4].tolist()
-        return [foreign_box(left + width / 2, top + height / 2, width, height) for left, top, width, height in rows]
+        return [] if found is None else [_box(*row) for row in found[:, [0, 1, 2, 3, -1]].tolist()]
+
+
+def _box(left: float, top: float, width: float, height: float, score: float) -> Box:
+    """A bowed, turned or tiny face gets a low score and a poor size, and keeps both for several checks in a row."""
+    box = foreign_box(left + width / 2, top + height / 2, width, height)
+    return replace(box, size_sigma=max(box.size_sigma, DOUBT * (1 - score)))

@@ -17,6 +17,7 @@ from ssl_core.units import to_stamp
 from ssl_tools.simulator import sprites
 from ssl_vision.background import Background
 from ssl_vision.detector import Box
+from ssl_vision.follower import Follower
 from ssl_vision.window import predict_window
 from ssl_vision.yunet import YuNetDetector
 
@@ -51,6 +52,19 @@ def test_yunet_finds_nothing_in_a_blank_sliver(yunet_model):
     detector = YuNetDetector(load_settings(overrides={"vision.model": yunet_model}).vision)
     for shape in [(200, 200), (24, 90), (90, 24), (24, 24)] * 5:
         assert detector.detect(np.full(shape, 128, np.uint8), 40, thorough=True) == []
+
+
+def test_yunet_doubts_the_size_of_a_face_that_it_can_hardly_make_out(yunet_model):
+    detector = YuNetDetector(load_settings(overrides={"vision.model": yunet_model}).vision)
+    patch = picture_with_face(60, 60, 30)[:120, :120]
+    (clear,), (blurred,) = (detector.detect(one, 40, True) for one in (patch, cv2.GaussianBlur(patch, None, 2)))
+    assert blurred.size_sigma > 1.3 * clear.size_sigma
+
+
+def test_following_a_face_makes_a_doubtful_size_no_surer():
+    pixels, found = picture_with_face(220, 190, 42), Box(220, 190, 42, 0.1, 0.5)
+    follower = Follower(shot(pixels), LENS, found, 42)
+    assert follower.follow(shot(pixels), 42) and follower.box.size_sigma > 2 * found.size_sigma
 
 
 def test_the_window_follows_the_track_and_the_head_to_the_frames_own_stamp():
