@@ -97,6 +97,8 @@ def simulated(pool: ProcessPoolExecutor, options: argparse.Namespace) -> None:
         "inside95",
         "speaking right",
         "speaker on a talker",
+        "longest loss",
+        "IDF1",
     ]
     print_table(f"Simulated rooms, real speech, mean of {len(seeds)} seeds", header, rows)
 

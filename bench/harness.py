@@ -16,13 +16,14 @@ from ssl_tools.results import FIGURES
 os.environ["PRA_NUM_THREADS"] = "1"  # pyroomacoustics reads it as it loads
 cv2.setNumThreads(1)
 FIRST_SEED = 20
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 def parser(description: str, parts: Iterable[str]) -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(description=description.splitlines()[0])
     made.add_argument("--only", choices=list(parts))
     made.add_argument("--speech", type=Path, default=Path("/usr/share/pocketsphinx/test/data"), metavar="DIR")
-    made.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared", metavar="DIR")
+    made.add_argument("--shared", type=Path, default=SHARED, metavar="DIR")
     return made
 
 

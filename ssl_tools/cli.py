@@ -78,6 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--out", type=Path, required=True, metavar="DIR")
     simulate.add_argument("--seed", type=_seed, default=0, metavar="N", help="varies paths, voices and noise")
     simulate.add_argument("--speech", type=Path, metavar="DIR", help="recorded speech, in place of synthetic voices")
+    simulate.add_argument("--faces", type=Path, metavar="DIR", help="photographs, in place of the two built-in faces")
     simulate.add_argument("--bag", action="store_true", help="also write a ROS 2 bag, as DIR/bag")
 
     check = command("check", "check", "Is this rig wired and described correctly?")

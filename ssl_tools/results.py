@@ -23,6 +23,8 @@ FIGURES = {
     "inside95": ("inside the 95% ellipsoid", "{:.0%}"),
     "speaking_right": ("speaking flag right", "{:.0%}"),
     "on_talker": ("speaker on a talker", "{:.0%}"),
+    "longest_loss": ("longest loss", "{:.1f} s"),
+    "idf1": ("IDF1", "{:.0%}"),
 }
 
 

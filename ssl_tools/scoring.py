@@ -1,5 +1,6 @@
 """Scores tracks against truth; docs/measurements.md gives the rules."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +39,7 @@ class Score:
     by_azimuth: bool
     audio_only: bool
     on_talker: list[bool]  # whether the speaker is matched to a talker, at each instant at which someone talks
+    longest_loss: float  # s for which someone counted and had no track, without a match in between
 
     def figures(self) -> dict[str, float | None]:
         """None where there is nothing to take a mean of."""
@@ -59,7 +61,17 @@ class Score:
             "inside95": mean([match.inside95 for match in self.matches]),
             "speaking_right": mean([match.speaking_right for match in self.matches]),
             "on_talker": mean(self.on_talker),
+            "longest_loss": self.longest_loss if self.person_instants else None,
+            "idf1": self._idf1() if self.person_instants else None,
         }
+
+    def _idf1(self) -> float:
+        """2 IDTP / (person-instants + track-instants), with one id for each person throughout (Ristani et al. 2016)."""
+        together = Counter((match.person, match.track) for match in self.matches)
+        people, tracks = ({pair[side] for pair in together} for side in (0, 1))
+        table = np.reshape([together[one, other] for one in people for other in tracks], (len(people), len(tracks)))
+        right = table[linear_sum_assignment(table, maximize=True)].sum()
+        return float(2 * right / (self.person_instants + len(self.matches) + self.false_tracks))
 
 
 def read_truth(path: Path) -> Table:
@@ -79,6 +91,8 @@ def score(tracks: Table, truth: Table, azimuth_from: Array | None = None, audio_
     counts = set(truth["id"]) - set(truth["id"][truth["speaking"] > 0])  # whoever never speaks counts throughout
     on_talker: list[bool] = []
     kept: dict[str, str] = {}
+    losses: Counter[str] = Counter()  # instants since each person's last match
+    longest_loss, steps = 0, np.diff(np.unique(truth["t"]))
     for t, people, rows in _instants(tracks, truth):
         names, ids = truth["id"][people].tolist(), tracks["id"][rows].tolist()
         speaking = truth["speaking"][people] > 0
@@ -92,8 +106,9 @@ def score(tracks: Table, truth: Table, azimuth_from: Array | None = None, audio_
         same = np.array([[kept.get(name) == id_ for id_ in ids] for name in names], bool).reshape(errors.shape)
         pairs = _pair(errors / (NEAR if azimuth_from is None else NEAR_DEG), same)
         kept = {name: id_ for name, id_ in kept.items() if id_ not in [ids[track] for _, track in pairs]}
+        losses.update(name for name, is_counted in zip(names, counted, strict=True) if is_counted)
         for person, track in pairs:
-            kept[names[person]] = ids[track]
+            kept[names[person]], losses[names[person]] = ids[track], 0
             if counted[person]:
                 row = rows[track]
                 offset = actual[people[person]] - estimated[row]
@@ -105,7 +120,9 @@ def score(tracks: Table, truth: Table, azimuth_from: Array | None = None, audio_
         person_instants += int(counted.sum())
         false_tracks += len(rows) - len(pairs)
         instants += 1
-    return Score(matches, person_instants, false_tracks, instants, azimuth_from is not None, audio_only, on_talker)
+        longest_loss = max(longest_loss, max(losses.values(), default=0))
+    by_azimuth, lost = azimuth_from is not None, longest_loss * float(np.median(steps)) if len(steps) else 0.0
+    return Score(matches, person_instants, false_tracks, instants, by_azimuth, audio_only, on_talker, lost)
 
 
 def _instants(tracks: Table, truth: Table) -> Iterator[tuple[float, Array, Array]]:

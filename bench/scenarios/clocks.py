@@ -33,14 +33,16 @@ def _events(change: Callable[[Iterator[Timed]], Iterable[Timed]]) -> Change:
     return apply
 
 
-def stamped(kind: type, late: Callable[[float], float], arrives_so: bool = False) -> Change:
-    """`late` gives the seconds that are added to the stamp at each time."""
+def stamped(
+    kind: type, late: Callable[[float], float] = lambda _: 0, delay: Callable[[float], float] = lambda _: 0
+) -> Change:
+    """`late` gives the seconds that are added to the stamp at each time, and `delay` to the arrival."""
 
     def change(events: Iterator[Timed]) -> Iterator[Timed]:
         waiting = []
         for number, (arrival, event) in enumerate(events):
-            shift = to_stamp(late(arrival / SECOND)) if isinstance(event, kind) else 0
-            heapq.heappush(waiting, (arrival + shift * arrives_so, number, replace(event, stamp=event.stamp + shift)))
+            shift, wait = (to_stamp(one(arrival / SECOND)) * isinstance(event, kind) for one in (late, delay))
+            heapq.heappush(waiting, (arrival + wait, number, replace(event, stamp=event.stamp + shift)))
             while waiting and waiting[0][0] <= arrival:
                 yield itemgetter(0, 2)(heapq.heappop(waiting))
 
@@ -98,21 +100,25 @@ RIGS: dict[str, Change] = {
     "the array turned by 5°": turned(5),
     "the array turned by 10°": turned(10),
     "the array turned by −10°, onto the poster": turned(-10),
-    "pictures 50 ms late": stamped(Picture, lambda _: 0.05, arrives_so=True),
-    "pictures 0.15 s late": stamped(Picture, lambda _: 0.15, arrives_so=True),
+    "pictures 50 ms late": stamped(Picture, lambda _: 0.05, lambda _: 0.05),
+    "pictures 0.15 s late": stamped(Picture, lambda _: 0.15, lambda _: 0.15),
 }
 TIMES: dict[str, Change] = {
     "pictures stamped 0.7 s ahead": stamped(Picture, lambda _: 0.7),
     "pictures 0.4 s early": stamped(Picture, lambda _: -0.4),
     "audio 0.36 s early": stamped(AudioChunk, lambda _: -0.36),
-    "audio 0.36 s late": stamped(AudioChunk, lambda _: 0.36, arrives_so=True),
+    "audio 0.36 s late": stamped(AudioChunk, lambda _: 0.36, lambda _: 0.36),
     "audio that drifts by 0.36 s": stamped(AudioChunk, lambda t: -0.018 * t),
     "audio without stamps in bursts": in_bursts,
     "NaN in tf for 0.1 s": with_nan,
     "odometry jumps by 1 m": jumping,
     "a 1 Hz link in tf": with_a_slow_link,
 }
-CHANGES = RIGHT | RIGS | TIMES
+LATE: dict[str, Change] = {
+    "audio that arrives 0.2 s late": stamped(AudioChunk, delay=lambda _: 0.2),
+    "audio that stalls for 1.4 s": stamped(AudioChunk, delay=lambda t: (11.4 - t) * (10 < t < 11.4)),
+}
+CHANGES = RIGHT | RIGS | TIMES | LATE
 
 
 def run(folder: Path, name: str, only: str | None = None) -> tuple[Figures, dict, OfflineRun]:

@@ -12,8 +12,7 @@ from ssl_tools.simulator.scene_file import open_scene, parse_scene
 
 def main(options: Namespace) -> None:
     scene = parse_scene(open_scene(options.scene), options.seed)
-    if options.speech:
-        scene = replace(scene, speech=options.speech)
+    scene = replace(scene, speech=options.speech or scene.speech, faces=options.faces or scene.faces)
     bag = "bag/" if (options.out / "bag/metadata.yaml").exists() else "bag"
     with staged(options.out, owned=["poses.csv", bag, *(f"{name}.depth/" for name in scene.rig.cameras)]) as folder:
         write_recording(scene, folder)

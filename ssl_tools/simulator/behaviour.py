@@ -1,4 +1,4 @@
-"""How a seated person sways, and how a robot's head turns to whoever talks."""
+"""How a seated person sways, and how a head, a robot's or a person's, turns to whoever talks."""
 
 import numpy as np
 
@@ -32,3 +32,10 @@ def gaze_at_talkers(head: MovingFrame, people: list[Person], duration: float) ->
             speed = float(np.clip(wrap_angle(np.arctan2(y, x) - yaws[-1]) / SETTLING, -TOP_SPEED, TOP_SPEED))
         yaws.append(yaws[-1] + speed * STEP)
     return np.array([times, np.degrees(yaws)])
+
+
+def gaze_at_others(person: Person, people: list[Person], duration: float) -> Array:
+    """The same for a person, who starts toward the middle of the others and goes on looking at whom they answer."""
+    others = [one for one in people if one is not person]
+    x, y, _ = sum((one.route(0) - person.route(0) for one in others), np.zeros(3))
+    return gaze_at_talkers(MovingFrame(person.route, np.degrees(np.arctan2(y, x)), 0, 1), others, duration)

@@ -1,13 +1,14 @@
 """What a camera sees: cluttered walls by ray casting, and people as upright sprites before them."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from ssl_core.camera import Intrinsics
-from ssl_core.pose import Pose, unit_vector
+from ssl_core.pose import Pose, unit_vector, wrap_angle
 from ssl_core.rig import Camera
 from ssl_core.units import Array
 from ssl_tools.simulator import sprites
@@ -50,10 +51,8 @@ def render_video(scene: Scene, camera: Camera) -> Iterator[tuple[Array, Array | 
         for person in sorted(present, key=lambda one: -np.linalg.norm(one.route(t) - pose.position)):
             toward_camera = pose.position - person.route(t)
             facing = np.arctan2(toward_camera[1], toward_camera[0])
-            glance = person.glances_deg * np.sin(2 * np.pi * t / GLANCE_PERIOD + person.portrait)
-            sprite = sprites.person(person.portrait, not _shows_face(person, facing, t), 3 * round(glance / 3))
             placed = Pose.from_rpy_deg(person.route(t), [0, 0, np.degrees(facing)])
-            _draw(frame, lens, rays, pose, sprite, placed, person.face_width)
+            _draw(frame, lens, rays, pose, _figure(person, scene.faces, facing, t), placed, person.face_width)
         row = random.integers(lens.height)
         if shown is None or not within(scene.video.frozen, t):
             exposed = _expose(frame.colours, scene, camera, t)
@@ -79,6 +78,16 @@ def sense_depth(depth: Array, video: Video, random: np.random.Generator) -> Arra
     millimetres = 1000 * depth * (1 + video.depth_noise * random.standard_normal(depth.shape, np.float32))
     kept = cv2.resize((~holes).astype(np.uint8), size, interpolation=cv2.INTER_NEAREST)
     return (kept * millimetres.clip(0, 65535)).astype(np.uint16)
+
+
+def _figure(person: Person, faces: Path | None, toward_camera: float, t: float) -> sprites.Sprite:
+    turn = person.glances_deg * np.sin(2 * np.pi * t / GLANCE_PERIOD + person.portrait)
+    if person.gaze is not None:
+        turn += np.degrees(wrap_angle(np.radians(np.interp(t, *person.gaze)) - toward_camera))
+    from_behind = not _shows_face(person, toward_camera, t)
+    if faces:
+        return sprites.photographed(faces, person.portrait, 180 if from_behind else 45 * round(turn / 45))
+    return sprites.person(person.portrait, from_behind, 3 * round(turn / 3))
 
 
 def _shows_face(person: Person, toward_camera: float, t: float) -> bool:

@@ -41,6 +41,7 @@ class Person:
     present: Array  # intervals in which they are in the room
     child: bool
     glances_deg: float  # by which the face turns from side to side
+    gaze: Array | None = None  # (2, n) times and yaws in degrees of a head that turns to whoever talks
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +126,7 @@ class Scene:
     video: Video
     automatic_gain_db: float  # the most by which it rises
     speech: Path | None  # a folder of recorded speech; None: synthetic voices
+    faces: Path | None  # a folder of photographs; None: the built-in portraits
     rig: Rig
     rig_values: dict[str, Any]  # as a rig file would have them
     frames: dict[str, MovingFrame]

@@ -10,7 +10,7 @@ from ssl_core.pose import Pose
 from ssl_core.rig_file import parse_rig
 from ssl_core.units import Array
 from ssl_core.yaml_file import Section, suggest
-from ssl_tools.simulator.behaviour import gaze_at_talkers, swaying
+from ssl_tools.simulator.behaviour import gaze_at_others, gaze_at_talkers, swaying
 from ssl_tools.simulator.noises import SOUNDS
 from ssl_tools.simulator.scene import Loudspeaker, MovingFrame, Noise, Person, Poster, Route, Scene, Table, Video
 
@@ -31,7 +31,7 @@ def open_scene(name: str) -> Section:
 def parse_scene(top: Section, seed: int) -> Scene:
     """The seed varies paths, face sizes and noise positions here, and voices and textures later."""
     top.allow(
-        "duration", "sample_rate", "frame_rate", "room", "variation", "speech",
+        "duration", "sample_rate", "frame_rate", "room", "variation", "speech", "faces",
         "rig", "frames", "people", "posters", "noises", "tables", "automatic_gain_db", "video",
     )  # fmt: skip
     room = top.section("room")
@@ -45,7 +45,12 @@ def parse_scene(top: Section, seed: int) -> Scene:
     vary = _Variation(np.random.default_rng(seed), top.number("variation", 0.0, low=0), size)
     rig = parse_rig(top.section("rig"))
     duration = top.number("duration", low=0.5, high=3600)
-    people = [_person(entry, vary, seed + n, duration) for n, entry in enumerate(top.listed_sections("people"))]
+    entries = top.listed_sections("people")
+    people = [_person(entry, vary, seed + n, duration) for n, entry in enumerate(entries)]
+    people = [
+        replace(one, gaze=gaze_at_others(one, people, duration)) if entry.flag("turns_to_talker") else one
+        for one, entry in zip(people, entries, strict=True)
+    ]
     scene = Scene(
         seed=seed,
         duration=duration,
@@ -58,6 +63,7 @@ def parse_scene(top: Section, seed: int) -> Scene:
         video=_video(top.section("video")),
         automatic_gain_db=top.number("automatic_gain_db", 0, low=0, high=60),
         speech=top.path.parent / top.text("speech") if "speech" in top else None,
+        faces=top.path.parent / top.text("faces") if "faces" in top else None,
         rig=rig,
         rig_values=top.section("rig").values,
         frames={name: _frame(entry, size, people, duration) for name, entry in top.named_sections("frames").items()},
@@ -125,6 +131,7 @@ def _person(entry: Section, vary: _Variation, portrait: int, duration: float) ->
         "seated",
         "child",
         "glances_deg",
+        "turns_to_talker",
     )
     waypoints = _waypoints(entry, vary.room_size)
     waypoints[:, 1:] = vary.shift(waypoints[:, 1:])

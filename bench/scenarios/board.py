@@ -1,0 +1,139 @@
+"""The scoreboard's rows: what each one tracks, and how it is scored."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import numpy as np
+
+from scenarios import body, clocks
+from scenarios.tracking import Figures, table_of
+from ssl_core.settings import load_settings
+from ssl_core.units import to_stamp
+from ssl_core.yaml_file import Section
+from ssl_tools.inputs import open_recording
+from ssl_tools.inputs.recording import Recording, Request, Timed
+from ssl_tools.offline import OfflineRun
+from ssl_tools.results import score_run
+from ssl_tools.scoring import Score, read_truth, score
+from ssl_tools.simulator.recording import write_recording
+from ssl_tools.simulator.scene_file import open_scene, parse_scene
+from ssl_tools.tables import Table
+
+# No default is chosen with these in view.
+HELD_OUT = (
+    "aira-clean-3source090180", "crowd", "david", "head-left", "music-euphonium", "pair-p20-1", "setk-ring4",
+    "tablet-bus", "walker-2.5-3-090",
+)  # fmt: skip
+CALIBRATED = ("av163-seq30",)  # the lens of every other real video is a guess, so only azimuth is scored
+TROUBLES = ("radio", "door", "idle-servo", "neck-servo", "automatic-gain", "barge-in", "upside-down", "dim")
+SEEDS = {"long-talk": 5, "reception": 1, "corridor": 5}  # on which each trouble was found
+SOUND, HAAR, MODELS, SIMULATED = "real sound", "real video, Haar", "real video, models", "simulated"
+MINUTE = 60
+
+
+@dataclass(frozen=True)
+class Row:
+    group: str
+    name: str
+    folder: Path
+    models: Path | None = None  # None: an empty folder
+    only: str | None = None
+    change: str = "nothing"  # of clocks.CHANGES
+    repeats: int = 1
+    scene: tuple[Section, int] | None = field(default=None, compare=False)  # and the seed, if it has to be simulated
+
+    @property
+    def key(self) -> str:
+        return f"{self.group}: {self.name}"
+
+
+def real_rows(shared: Path) -> Iterator[Row]:
+    takes = sorted(path.parent for path in shared.glob("recordings/*/rig.yaml"))
+    videos = [take for take in takes if open_recording(Request(take)).rig.cameras]
+    yield from (Row(SOUND, take.name, take) for take in takes if take not in videos)
+    yield from (Row(HAAR, take.name, take) for take in videos)
+    yield from (Row(MODELS, take.name, take, shared / "models") for take in videos)
+
+
+def simulated_rows(shared: Path, keep: Path, offset: int) -> Iterator[Row]:
+    """With real voices and faces. `offset` is added to every seed."""
+
+    def row(name: str, scene: Section) -> Row:
+        seed = SEEDS.get(name, 0) + offset
+        scene.values.update(speech=str(shared / "people/voices"), faces=str(shared / "people/faces"))
+        return Row(SIMULATED, name, keep / f"{name}-{seed}", scene=(scene, seed))
+
+    files = [*shared.glob("troubles/scenes/*.yaml"), *Path(__file__).parents[1].glob("scenes/*.yaml")]
+    rows = {path.stem: row(path.stem, Section.load(path)) for path in sorted(files)}
+    rows |= {name: row(name, open_scene(name)) for name in ("humanoid", "home", "chat", "queue", "seminar")}
+    rows["long-talk"] = replace(rows["long-talk"], repeats=5)
+    yield from rows.values()
+    for name in ("circle", "corridor", "party", "turned-away", "humanoid", "queue"):
+        yield replace(rows[name], name=f"{name}, models", models=shared / "models")
+    for name in ("humanoid", "home", "chat", "seminar"):
+        yield replace(rows[name], name=f"{name}, by ear", only="audio")
+    for change in (*clocks.LATE, "the array turned by 10°", "audio 0.36 s late", "pictures 0.15 s late"):
+        yield replace(rows["humanoid"], name=f"humanoid, {change}", change=change)
+    for name in ("neck gears", "own voice"):
+        del (scene := body.open_variant(name, offset)).values["rig"]["cameras"]
+        yield row(name, scene)
+    yield from (Row(SIMULATED, f"troubles/{name}", shared / "troubles" / name) for name in TROUBLES)
+
+
+def simulate(row: Row) -> None:
+    """The folder gets its name only once it is whole."""
+    with TemporaryDirectory(dir=row.folder.parent) as scratch:
+        (whole := Path(scratch, "recording")).mkdir()
+        write_recording(parse_scene(*row.scene), whole)
+        whole.rename(row.folder)
+
+
+def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
+    """By the same run, files and scoring as `ssl-track run`."""
+    recording = open_recording(Request(row.folder, only=row.only))
+    length = recording.duration
+    clocks.CHANGES[row.change](recording)
+    if row.repeats > 1:
+        _repeat(recording, row.repeats)
+    with TemporaryDirectory() as empty, patch.dict(os.environ, SSL_TRACKING_MODELS=str(row.models or empty)):
+        tracks = table_of(OfflineRun(recording, load_settings(overrides=overrides)), recording)
+    figures: Figures = {"ids": len(set(tracks["id"]))}
+    if not (row.folder / "truth.csv").exists():
+        return figures
+    truth = read_truth(row.folder / "truth.csv")
+    if not len(truth["t"]):
+        return figures | {"people": 0}
+    truth = {key: np.tile(column, row.repeats) for key, column in truth.items()} | {
+        "t": (truth["t"] + length * np.arange(row.repeats)[:, None]).ravel()
+    }
+    if row.group in (HAAR, MODELS) and row.name not in CALIBRATED:  # `speaking` marks whoever must be tracked
+        scored, people = score(tracks, truth, np.zeros(3), audio_only=True), truth["id"][truth["speaking"] > 0]
+    else:
+        scored, people = score_run(tracks, truth, recording), truth["id"]
+    return (
+        figures | {"people": len(set(people))} | scored.figures() | (_drift(scored, truth) if row.repeats > 1 else {})
+    )
+
+
+def _repeat(recording: Recording, times: int) -> None:
+    """For a recording of sensors that are fixed in the room."""
+    once, length = recording.events, to_stamp(recording.duration)
+
+    def events() -> Iterator[Timed]:
+        for shift in range(0, times * length, length):
+            yield from ((arrival + shift, replace(one, stamp=one.stamp + shift)) for arrival, one in once())
+
+    recording.events, recording.duration = events, times * recording.duration
+
+
+def _drift(scored: Score, truth: Table) -> Figures:
+    """The RMSE of the last minute, less that of the first."""
+    first, last = (
+        replace(scored, matches=[one for one in scored.matches if 0 <= one.t - start < MINUTE]).figures()["rmse"]
+        for start in (0, truth["t"][-1] - MINUTE)
+    )
+    return {"drift": last - first if first and last else None}

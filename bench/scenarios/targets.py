@@ -1,0 +1,111 @@
+"""What the scoreboard's rows must reach."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from scenarios.tracking import Figures
+
+
+class Limit(NamedTuple):
+    name: str
+    measure: Callable[[list[Figures]], float]
+    bound: float
+    at_least: bool = False
+
+
+def _of(key: str, summary: Callable = max, absent: float = math.inf) -> Callable[[list[Figures]], float]:
+    return lambda rows: float(summary([absent if row.get(key) is None else row[key] for row in rows]))
+
+
+def _ids_each(rows: list[Figures]) -> float:
+    return sum(row["ids"] for row in rows) / sum(row["people"] for row in rows)
+
+
+def _mean_coverage(bound: float) -> Limit:
+    return Limit("mean coverage", _of("coverage", np.mean), bound, at_least=True)
+
+
+def _least_coverage(bound: float) -> Limit:
+    return Limit("least coverage", _of("coverage", min), bound, at_least=True)
+
+
+def _false(bound: float, summary: Callable = np.mean) -> Limit:
+    return Limit("false", _of("false", summary), bound)
+
+
+def _spare_ids(bound: int) -> Limit:
+    return Limit("ids too many or few", lambda rows: sum(abs(row["ids"] - row["people"]) for row in rows), bound)
+
+
+# Some ten unlabelled people walk through `crowd`, so its false tracks and ids say nothing.
+TARGETS: dict[str, tuple[str, list[Limit]]] = {
+    "real sound with a talker": (
+        "real sound: (?!music|av163)",
+        [
+            _mean_coverage(0.9),
+            _least_coverage(0.7),
+            Limit("mean degrees", _of("rmse_deg", np.mean), 8),
+            _false(0.05),
+            Limit("ids each", _ids_each, 1.15),
+        ],
+    ),
+    "real aira, lab, usb, walker, pair and xmos": (
+        "real sound: (aira|lab|usb|walker|pair|xmos)",
+        [Limit("most degrees", _of("rmse_deg"), 5), _spare_ids(0)],
+    ),
+    "real video, models": ("real video, models: (?!cars)", [_mean_coverage(0.9), _least_coverage(0.7)]),
+    "the same but crowd": ("real video, models: (?!cars|crowd)", [_false(0.15), Limit("ids each", _ids_each, 1.3)]),
+    "real video with faces, Haar": ("real video, Haar: (?!cars|backs)", [_mean_coverage(0.75)]),
+    "the same but crowd, Haar": ("real video, Haar: (?!cars|backs|crowd)", [_false(0.1)]),
+    "real david, Haar": ("real video, Haar: david", [_least_coverage(0.8), _spare_ids(0)]),
+    "real music and cars": ("real .*: (music|cars)", [_spare_ids(0)]),
+    "circle": (
+        "simulated: circle",
+        [
+            Limit("m", _of("rmse"), 0.25),
+            _least_coverage(0.95),
+            _false(0.05, max),
+            Limit("switches", _of("switches"), 0),
+        ],
+    ),
+    "long-talk for 15 minutes": (
+        "simulated: long-talk",
+        [
+            Limit("m of drift", _of("drift"), 0.03),
+            Limit("inside95", _of("inside95", min, 0), 0.85, True),
+            _spare_ids(0),
+        ],
+    ),
+    "party, corridor, turned-away, Haar": (
+        "simulated: (party|corridor|turned-away)$",
+        [_least_coverage(0.85), _false(0.2, max)],
+    ),
+    "the same, models": ("simulated: (party|corridor|turned-away), models", [_least_coverage(0.85), _false(0.2, max)]),
+}
+MOST_LOSS, MOST_FALSE = 0.03, 0.1  # against the stored run
+
+
+def judge(results: dict[str, Figures], stored: dict[str, Figures]) -> Iterator[list[str]]:
+    """A line for each target that has rows among the `results`."""
+    for name, (pattern, limits) in TARGETS.items():
+        if rows := [row for key, row in results.items() if re.match(pattern, key)]:
+            values = [limit.measure(rows) for limit in limits]
+            met = all(
+                value >= one.bound if one.at_least else value <= one.bound
+                for value, one in zip(values, limits, strict=True)
+            )
+            asked = ", ".join(f"{one.name} {'≥' if one.at_least else '≤'} {one.bound}" for one in limits)
+            yield [name, asked, ", ".join(f"{value:.3g}" for value in values), "yes" if met else "no"]
+    worse = [key for key, row in results.items() if is_worse(row, stored.get(key, {}))]
+    asked = f"coverage within {MOST_LOSS} and false within {MOST_FALSE} of the stored run"
+    yield ["every row", asked, "; ".join(worse) or "none is worse", "no" if worse else "yes"]
+
+
+def is_worse(now: Figures, before: Figures) -> bool:
+    if "coverage" not in before:
+        return before.get("people") == 0 and now["ids"] > before["ids"]
+    return now["coverage"] < before["coverage"] - MOST_LOSS or now["false"] > before["false"] + MOST_FALSE
