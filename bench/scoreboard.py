@@ -3,10 +3,9 @@
 ./run python bench/scoreboard.py [--rows PATTERN] [--tuning] [--seed N] [--set KEY=VALUE] [--store] [--shared DIR]
 """
 
-import harness  # first: it sets the threads before NumPy loads
+import harness  # noqa: F401  (first: it sets the threads before NumPy loads)
 
 # isort: split
-import argparse
 import json
 import re
 from concurrent.futures import ProcessPoolExecutor
@@ -36,36 +35,20 @@ def cells(now: Figures, before: Figures) -> list[str]:
     return row
 
 
-def run(rows: list[board.Row], options: argparse.Namespace) -> dict[str, Figures]:
-    """Each row is tracked as soon as its recording is there, and the longest go first."""
-    options.keep.mkdir(parents=True, exist_ok=True)
-    rows = sorted(rows, key=lambda row: -row.repeats)
+def run(rows: list[board.Row], overrides: dict[str, str]) -> dict[str, Figures]:
     with ProcessPoolExecutor() as pool:
-        missing = {row.folder: row for row in rows if not row.folder.exists()}
-        made, jobs = {folder: pool.submit(board.simulate, row) for folder, row in missing.items()}, {}
-        for row in progress(rows, "simulating"):
-            if row.folder in made:
-                made[row.folder].result()
-            jobs[row.key] = pool.submit(board.measure, row, dict(one.split("=", 1) for one in options.set))
+        jobs = {row.key: pool.submit(board.measure, row, overrides) for row in board.recorded(pool, rows)}
         return {key: job.result() for key, job in progress(jobs.items(), "tracking")}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser = board.parser(__doc__)
     parser.add_argument("--rows", default="", metavar="PATTERN", help="a regular expression for 'group: name'")
-    parser.add_argument("--tuning", action="store_true", help="leave out the takes that are held out")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="added to the seed of every scene")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
     parser.add_argument("--store", action="store_true", help="make these rows the stored run")
-    parser.add_argument("--keep", type=Path, default=Path("out/scoreboard"), metavar="DIR", help="for the scenes")
-    parser.add_argument("--shared", type=Path, default=harness.SHARED, metavar="DIR")
     options = parser.parse_args()
-    if not (shared := options.shared.resolve()).is_dir():
-        parser.error(f"no recordings in {shared}")
-    rows = [*board.real_rows(shared), *board.simulated_rows(shared, options.keep, options.seed)]
-    rows = [row for row in rows if re.search(options.rows, row.key)]
-    rows = [row for row in rows if not (options.tuning and row.name in board.HELD_OUT)]
-    results, stored = run(rows, options), json.loads(STORED.read_text())
+    rows = [row for row in board.chosen_rows(parser, options) if re.search(options.rows, row.key)]
+    results, stored = run(rows, dict(one.split("=", 1) for one in options.set)), json.loads(STORED.read_text())
     for group in dict.fromkeys(row.group for row in rows):
         lines = [
             [row.name + " *" * (row.name in board.HELD_OUT), *cells(results[row.key], stored.get(row.key, {}))]

@@ -14,7 +14,8 @@ from ssl_audio.noise import MEMORY
 from ssl_audio.playback.own_voice import OwnVoice
 from ssl_audio.screen import Screen
 from ssl_audio.spectra import Framer
-from ssl_audio.speech.classifier import DETECTORS, SpeechClassifier
+from ssl_audio.speech.beam import settled
+from ssl_audio.speech.classifier import SpeechClassifier
 from ssl_audio.speech.detector import Detector
 from ssl_audio.stream import Stream
 from ssl_core.corrections import LATENCY
@@ -22,6 +23,7 @@ from ssl_core.events import AudioChunk, RobotSpeaking
 from ssl_core.frames import FrameTree
 from ssl_core.health import Health
 from ssl_core.measurements import AudioBlock
+from ssl_core.models import SILERO, usable
 from ssl_core.placement import Placement
 from ssl_core.pose import Pose
 from ssl_core.pose_queue import PoseQueue
@@ -37,7 +39,6 @@ if TYPE_CHECKING:
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 SILENT_BLOCKS = 15
 TURN = 0.03  # rad
-NO_SILERO = "Silero is not installed, so speech is told by its pitch alone; `ssl-track setup` brings it"
 
 
 class Listener:
@@ -46,10 +47,11 @@ class Listener:
         self._speed = rig.speed_of_sound
         self._settings = settings.audio
         self._health = health
-        # Loading these takes longer than a few blocks, so it must not wait for the audio.
-        self._detectors = [Detector() for _ in range(DETECTORS if settings.detects_speech else 0)]
-        if not all(detector.has_silero for detector in self._detectors):
-            health.fault("no speech detector", NO_SILERO)
+        # Near speech sounds the same from a loudspeaker and from a mouth, so only an array on a link has a body.
+        self._has_body = settings.detects_speech and array.parent != rig.frame
+        # Loading it takes longer than a few blocks, so it must not wait for the audio.
+        silero = usable(SILERO, health) if settings.detects_speech else None
+        self._detector = silero and settled(Detector(silero))
         self._placement = Placement(rig, array, frames, health)
         self._waiting: PoseQueue[tuple[int, Array, Array]] = PoseQueue(self._placement.pose, health)
         self.heard_until = 0  # the capture time of the last sample
@@ -115,10 +117,9 @@ class Listener:
         self._working, microphones, framer = working, self._array.microphones[working], self._framer
         shell = shell_of(microphones, self._array.shell_radius, self._speed)
         self._geometry = Geometry(microphones, self._speed, shell)
-        self._classifier: SpeechClassifier | None = None
+        self._classifier = self._detector and SpeechClassifier(self._geometry, framer, self._detector)
         self._body: Body | None = None
-        if self._detectors:
-            self._classifier = SpeechClassifier(self._geometry, framer, self._detectors)
+        if self._has_body:
             axes = shell.axes if shell else spanned_axes(microphones)
             self._body = Body(microphones, axes, bool(shell), framer.step / framer.sample_rate)
         self._finder = make_finder(self._geometry, framer, self._settings, self._health, self._body)
@@ -141,8 +142,9 @@ class Listener:
         if shell and self._settings.method not in BEAMFORMERS:
             found = [shell.in_free_field(source) for source in found]
         sources = [source for source in map(self._screen.apply, found) if source]
-        if self._classifier and self._body:
+        if self._classifier:
             sources = self._classifier.classify(speech_band, sources, pose)
+        if self._body:
             self._body.note_turn(sources, pose)
         self._health.count("blocks")
         self._health.count("blocks while the robot spoke", muted)

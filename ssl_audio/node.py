@@ -69,7 +69,7 @@ class AudioNode(StageNode):
     def _on_audio(self, chunk: AudioChunk) -> None:
         blocks = self._listener.hear(chunk, self.now())
         for block in blocks:
-            if block.sources and self.settings.detects_speech:
+            if block.sources and block.sources[0].speech is not None:
                 self._speech_out.publish(speech_message(block, self.rig.frame))
             self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)

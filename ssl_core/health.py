@@ -12,6 +12,8 @@ class Health:
         self.faults: dict[str, str] = {}  # the latest message of each kind
         self.levels: dict[str, float] = {}  # running means
         self.corrections: dict[tuple[str, str], float] = {}  # in use, by sensor and quantity
+        self.models: list[str] = []  # the names of the learned ones in use
+        self.lacking: list[str] = []  # and of those that would be, if they were there
         self._on_fault = on_fault
 
     def count(self, kind: str, amount: int = 1) -> None:

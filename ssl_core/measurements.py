@@ -1,7 +1,7 @@
 """What the audio and vision stages hand to fusion. Each mirrors a message in msg/."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -33,10 +33,8 @@ class AudioBlock:
     microphones: Array  # (microphones, 3) in the array's axes
     speed_of_sound: float
     sources: tuple[Source, ...]  # strongest first
-    yaw_sigma: float = 0.0  # rad by which fusion doubts the pose, and widens the gate
-    smear: float = 0.0  # rad that the array turns within fusion's doubt of its latency
     yaw: float = 0.0  # rad by which fusion has turned the pose
-    correction: int = 0  # by which it has set the stamp back
+    latency: float = 0.0  # s by which fusion has set the stamp back
 
     @property
     def end(self) -> int:
@@ -56,6 +54,7 @@ class Face:
     foreground: float  # Gehrig 3.15; NaN without a background model
     range: float = math.nan  # m, where depth gave one
     flat: bool = False  # depth shows it flush with what is around it
+    has_body: bool = False  # a whole person was found under it
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,4 +81,4 @@ class Annex(NamedTuple):
 
     sensor: str
     stamp: int
-    entries: Sequence[Any]  # the `speech` of each source, or the `range` and `flat` of each face
+    fields: Mapping[str, Sequence[Any]]  # of each Source or Face, by the field's name

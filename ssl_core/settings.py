@@ -50,7 +50,11 @@ class AudioSettings:
 
 @dataclass(frozen=True)
 class VisionSettings:
-    detector: str = setting("haar", "The face detector.", choices=("haar", "yunet"))
+    detector: str = setting(
+        "auto",
+        "auto: YuNet and bodies where their models are there, else Haar. haar or yunet: that face detector alone.",
+        choices=("auto", "haar", "yunet"),
+    )
     model: str = setting("", "YuNet's .onnx file, or the folder of OpenCV's Haar cascades if it is not found.")
     profile: bool = setting(True, "Where the frontal Haar cascade finds nothing, try the profile one.")
     window_scale: float = setting(2.0, "Standard deviations that a search window spans: s in Gehrig 4.14.", high=10)

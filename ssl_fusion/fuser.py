@@ -11,13 +11,13 @@ from ssl_core.rig import Rig
 from ssl_core.settings import Settings
 from ssl_core.tdoa import shape_of
 from ssl_core.trajectory import Trajectory
-from ssl_core.units import to_seconds, to_stamp
+from ssl_core.units import SECOND, to_seconds, to_stamp
 from ssl_fusion.alignment.array import ArrayAlignment
 from ssl_fusion.alignment.odometry import SteadyFrame
 from ssl_fusion.tracker import Tracker
-from ssl_fusion.tracks.cues.realignment import RETIMED
 
 POSES = 24  # that are kept of each sensor
+RETIMED = SECOND // 25  # a smaller change in a camera's latency moves no face by much
 
 
 class Fuser:

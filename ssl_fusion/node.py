@@ -28,7 +28,7 @@ from ssl_ros.markers import Markers
 from ssl_ros.speaker_frames import SpeakerFrames
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
-from ssl_tracking.msg import FaceArray, FaceDepthArray, SpeechArray, TdoaArray, TrackArray
+from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, SpeechArray, TdoaArray, TrackArray
 
 MARKER_PERIOD = SECOND // 10
 
@@ -53,6 +53,7 @@ class FusionNode(StageNode):
         pairing = Pairing()
         self._beside_blocks = [
             self._subscribe(FaceDepthArray, "face_depths", lambda one: pairing.add_annex(messages.read_depths(one))),
+            self._subscribe(FaceCueArray, "face_cues", lambda one: pairing.add_annex(messages.read_cues(one))),
             self._subscribe(FaceArray, "faces", lambda one: pairing.add(messages.read_faces(one))),
             self._subscribe(SpeechArray, "speech", lambda one: pairing.add_annex(messages.read_speech(one))),
         ]

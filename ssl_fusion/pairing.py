@@ -1,56 +1,60 @@
-"""Puts each measurement together with its annex, which comes by another topic: speech verdicts, or depth."""
+"""Puts each measurement together with its annexes, which come by other topics: speech verdicts, depth and bodies."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ssl_core.measurements import Annex, AudioBlock, Measurement
 
-PATIENCE = 5  # measurements in a row without an annex, after which a sensor is taken to send none
-KEPT = 256  # annexes that wait for their measurements
+PATIENCE = 5  # measurements in a row without a field, after which a sensor is taken to send none
+KEPT = 256  # measurements whose annexes may wait for them
 UNDECIDED = 0.5
 
 
 class Pairing:
-    """A measurement waits for its annex until its sensor's next one at most. Both methods give those now ready."""
+    """A measurement waits for its annexes until its sensor's next one at most. Both methods give those now ready."""
 
     def __init__(self) -> None:
-        self._early: dict[tuple[str, int], Sequence[Any]] = {}
+        self._fields: dict[tuple[str, int], dict[str, Sequence[Any]]] = {}  # by sensor and stamp
         self._waiting: dict[str, Measurement] = {}
-        self._patience: dict[str, int] = {}
+        self._patience: dict[str, dict[str, int]] = defaultdict(dict)  # by sensor and field
 
     def add_annex(self, annex: Annex) -> list[Measurement]:
-        sensor, stamp, entries = annex
-        self._patience[sensor] = PATIENCE
-        if sensor in self._waiting and self._waiting[sensor].stamp == stamp:
-            return [_joined(self._waiting.pop(sensor), entries)]
-        self._early[sensor, stamp] = entries
-        if len(self._early) > KEPT:
-            del self._early[next(iter(self._early))]
-        return []
+        sensor, stamp, fields = annex
+        self._patience[sensor] |= dict.fromkeys(fields, PATIENCE)
+        self._fields.setdefault((sensor, stamp), {}).update(fields)
+        if len(self._fields) > KEPT:
+            del self._fields[next(iter(self._fields))]
+        return self._release(sensor, at_once=False)
 
     def add(self, measurement: Measurement) -> list[Measurement]:
-        sensor, ready = measurement.sensor, []
-        if sensor in self._waiting:
-            ready.append(_joined(self._waiting.pop(sensor), ()))
-            self._patience[sensor] -= 1
-        if (sensor, measurement.stamp) in self._early:
-            return [*ready, _joined(measurement, self._early.pop((sensor, measurement.stamp)))]
+        overdue = self._release(measurement.sensor, at_once=True)
+        self._waiting[measurement.sensor] = measurement
+        return overdue + self._release(measurement.sensor, at_once=False)
+
+    def _release(self, sensor: str, at_once: bool) -> list[Measurement]:
+        if (measurement := self._waiting.get(sensor)) is None:
+            return []
         found = measurement.sources if isinstance(measurement, AudioBlock) else measurement.faces
-        if found and self._patience.get(sensor):
-            self._waiting[sensor] = measurement
-            return ready
-        return [*ready, measurement]
+        patience, fields = self._patience[sensor], self._fields.get((sensor, measurement.stamp), {})
+        missing = [name for name, left in patience.items() if found and left and name not in fields]
+        if missing and not at_once:
+            return []
+        patience |= {name: patience[name] - 1 for name in missing}
+        del self._waiting[sensor]
+        self._fields.pop((sensor, measurement.stamp), None)
+        fitting = {name: values for name, values in fields.items() if len(values) == len(found)}
+        return [_joined(measurement, fitting) if fields or missing else measurement]
 
 
-def _joined(measurement: Measurement, entries: Sequence[Any]) -> Measurement:
+def _joined(measurement: Measurement, fields: Mapping[str, Sequence[Any]]) -> Measurement:
     if isinstance(measurement, AudioBlock):
-        sources = measurement.sources
-        speech = entries if len(entries) == len(sources) else [UNDECIDED] * len(sources)
-        return replace(
-            measurement, sources=tuple(one._replace(speech=p) for one, p in zip(sources, speech, strict=True))
-        )
-    if len(entries) != len(measurement.faces):
-        return measurement
-    faces = (replace(one, range=far, flat=flat) for one, (far, flat) in zip(measurement.faces, entries, strict=True))
+        speech = fields.get("speech", [UNDECIDED] * len(measurement.sources))
+        sources = (one._replace(speech=p) for one, p in zip(measurement.sources, speech, strict=True))
+        return replace(measurement, sources=tuple(sources))
+    faces = (
+        replace(face, **{name: values[index] for name, values in fields.items()})
+        for index, face in enumerate(measurement.faces)
+    )
     return replace(measurement, faces=tuple(faces))

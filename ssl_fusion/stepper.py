@@ -1,11 +1,11 @@
 """What a tracking method is: a step from everyone tracked at one moment to everyone at the next."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
 from ssl_core.estimates import Estimates
 from ssl_core.measurements import Measurement
 from ssl_core.units import SECOND
+from ssl_fusion.naming import Names
 
 NEVER = -(10**10) * SECOND
 
@@ -19,16 +19,13 @@ class Outcome(NamedTuple):
 
 
 class Stepper(Protocol):
-    """A snapshot has `stamp` and `tracks`. It never changes, so that the past can be replayed."""
+    """A snapshot has `stamp` and `tracks`. It never changes and holds no id, so that the past can be replayed."""
 
-    def empty(self, before: Any | None) -> Any:
-        """A snapshot without tracks, whose ids go on from those `before`."""
+    def empty(self) -> Any: ...
 
     def step(self, snapshot: Any, measurement: Measurement) -> tuple[Any, Outcome]: ...
 
-    def estimates(self, snapshot: Any, stamp: int, candidates: bool) -> Estimates: ...
+    def name(self, snapshot: Any, names: Names) -> None:
+        """Brings the names up to date with the newest snapshot."""
 
-
-def choose_speaker(talking: Mapping[int, float], current: int) -> int:
-    """Whoever has the floor keeps it until they fall silent. `talking` gives each id's loudness."""
-    return current if not talking or current in talking else max(talking, key=talking.__getitem__)
+    def estimates(self, snapshot: Any, names: Names, stamp: int, candidates: bool) -> Estimates: ...

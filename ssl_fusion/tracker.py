@@ -12,8 +12,9 @@ from ssl_core.rig import Rig
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND, to_seconds, to_stamp
 from ssl_fusion.filters.consistency import Consistency
+from ssl_fusion.naming import Names
 from ssl_fusion.sphere.stepper import SphereStepper
-from ssl_fusion.stepper import Outcome, Stepper
+from ssl_fusion.stepper import NEVER, Outcome, Stepper
 from ssl_fusion.tracks.stepper import KalmanStepper
 
 LONGEST_LEAP = 2 * SECOND
@@ -23,8 +24,8 @@ CONVINCING = SECOND // 4  # of data that all disagrees with the tracker's time
 class Tracker:
     """A late measurement is put in its place, and those after it are applied again.
 
-    One that is later than the window, or far in the future, is dropped. If nothing else comes for a while,
-    the clock itself has jumped, and the tracker follows it.
+    One that is later than the window, or far in the future, is dropped. If nothing else comes for a while, and it
+    is no backlog, the clock itself has jumped, and the tracker follows it.
     """
 
     def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
@@ -35,7 +36,7 @@ class Tracker:
         self._window = to_stamp(settings.fusion.late_window)
         self._limit = settings.tracks.limit
         self._health = health
-        self._snapshots = [self._stepper.empty(None)]  # before each measurement, and after the last
+        self._names = Names()
         self.reset()
 
     def place_room(self, rig_frame: Pose | None) -> None:
@@ -47,7 +48,9 @@ class Tracker:
         """Forgets everyone. Ids are not used again."""
         self.newest = 0  # the last capture time taken in
         self._measurements: list[Measurement] = []
-        self._snapshots = [self._stepper.empty(self._snapshots[-1])]
+        self._snapshots = [self._stepper.empty()]  # before each measurement, and after the last
+        self._stepper.name(self._snapshots[0], self._names)
+        self._reached: dict[str, int] = {}  # the newest stamp taken in from each sensor
         self._stray_since: int | None = None
 
     def add(self, measurement: Measurement) -> bool:
@@ -64,12 +67,15 @@ class Tracker:
         self._snapshots[place + 1 :] = snapshots
         while self._snapshots[-1].stamp - self._measurements[0].stamp > self._window:
             del self._measurements[0], self._snapshots[0]
+        self._reached[measurement.sensor] = max(measurement.stamp, self._reached.get(measurement.sensor, NEVER))
+        self._stepper.name(self._snapshots[-1], self._names)
         self._report(measurement.sensor, outcome, len(snapshot.tracks))
         return True
 
     def estimates(self, stamp: int, candidates: bool = True) -> Estimates:
         """The tracks predicted to `stamp`, or to the newest measurement if that is later."""
-        return self._stepper.estimates(self._snapshots[-1], max(stamp, self._snapshots[-1].stamp), candidates)
+        newest = self._snapshots[-1]
+        return self._stepper.estimates(newest, self._names, max(stamp, newest.stamp), candidates)
 
     def _report(self, sensor: str, outcome: Outcome, tracks: int) -> None:
         rejected = outcome.observations - len(outcome.fits) - outcome.births
@@ -91,7 +97,8 @@ class Tracker:
             return True
         if self._stray_since is None or abs(measurement.stamp - self._stray_since) > LONGEST_LEAP:
             self._stray_since = measurement.stamp
-        if measurement.stamp - self._stray_since >= CONVINCING and abs(lead) > LONGEST_LEAP / 2:
+        backlog = lead < 0 and measurement.stamp > self._reached.get(measurement.sensor, NEVER)
+        if measurement.stamp - self._stray_since >= CONVINCING and abs(lead) > LONGEST_LEAP / 2 and not backlog:
             if lead < 0:
                 self._health.fault("clock jumps", f"time went back by {to_seconds(-lead):.1f} s; the tracks were reset")
                 self.reset()

@@ -7,6 +7,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from ssl_core.corrections import rig_line
 from ssl_core.health import Health
+from ssl_core.models import advice
 from ssl_core.rig import Rig
 from ssl_ros.looping_node import LoopingNode
 from ssl_ros.messages import header
@@ -14,6 +15,7 @@ from ssl_ros.messages import header
 LOG_EVERY = 10.0  # s, for each kind of fault
 FAULT_PREFIX = "last fault: "
 CORRECTION_PREFIX = "correction of "
+MODELS, LACKING = "models", "missing models"
 FAULT_SHOWN = 3.0  # s
 
 
@@ -26,11 +28,19 @@ class Diagnostics:
         self._failed_at: dict[str, float] = {}
         self._reported: Counter[str] = Counter()
         self._reported_at = time.monotonic()
+        self._advised = False
 
     def publish(self) -> None:
         now, counts = time.monotonic(), self.health.counts
         faults = [self.health.faults[kind] for kind, at in self._failed_at.items() if now - at < FAULT_SHOWN]
-        values = {}
+        values = {
+            key: ", ".join(names)
+            for key, names in ((MODELS, self.health.models), (LACKING, self.health.lacking))
+            if names
+        }
+        if self.health.lacking and not self._advised:
+            self._advised = True
+            self._node.get_logger().info(advice(self.health.lacking))
         for kind, count in sorted(counts.items()):
             values[kind] = str(count)
             values[f"{kind} per second"] = f"{(count - self._reported[kind]) / (now - self._reported_at):.1f}"

@@ -142,7 +142,7 @@ def speech_message(block: AudioBlock, frame: str) -> msg.SpeechArray:
 def read_speech(message: msg.SpeechArray) -> Annex:
     if not all(0 <= value <= 1 for value in message.probability):
         raise InputError("a probability must be from 0 to 1")
-    return Annex(message.array, nanoseconds(message.header.stamp), list(message.probability))
+    return Annex(message.array, nanoseconds(message.header.stamp), {"speech": message.probability})
 
 
 def faces_message(seen: CameraFrame, frame: str) -> msg.FaceArray:
@@ -178,7 +178,16 @@ def depths_message(seen: CameraFrame, frame: str) -> msg.FaceDepthArray:
 def read_depths(message: msg.FaceDepthArray) -> Annex:
     if len(message.range) != len(message.flat) or any(one <= 0 or one == math.inf for one in message.range):
         raise InputError("each face needs a `flat`, and a range that is positive or NaN")
-    return Annex(message.camera, nanoseconds(message.header.stamp), list(zip(message.range, message.flat, strict=True)))
+    return Annex(message.camera, nanoseconds(message.header.stamp), {"range": message.range, "flat": message.flat})
+
+
+def cues_message(seen: CameraFrame, frame: str) -> msg.FaceCueArray:
+    has_body = [face.has_body for face in seen.faces]
+    return msg.FaceCueArray(header=header(seen.stamp, frame), camera=seen.sensor, has_body=has_body)
+
+
+def read_cues(message: msg.FaceCueArray) -> Annex:
+    return Annex(message.camera, nanoseconds(message.header.stamp), {"has_body": message.has_body})
 
 
 def tracks_message(estimates: Estimates, frame: str) -> msg.TrackArray:

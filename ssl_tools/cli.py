@@ -90,6 +90,9 @@ def _parser() -> argparse.ArgumentParser:
     calibrate.add_argument("--out", type=Path, required=True, metavar="RIG.yaml", help="the corrected rig")
     calibrate.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
 
+    models = command("models", "models", "List the optional learned models, and whether each is there.")
+    models.add_argument("--download", action="store_true", help="get those that are missing from their makers")
+
     command("setup", "set_up", "Install the libraries that apt lacks into the sourced ROS workspace.")
 
     evaluate = command("eval", "evaluate", "Score tracks against truth.")

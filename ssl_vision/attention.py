@@ -1,15 +1,12 @@
 """Which tracks get a search in a frame. One that is unlikely to pay, or to say anything new, is made less often."""
 
 from ssl_core.estimates import Estimate, Estimates, Status
-from ssl_core.pose import Pose
 from ssl_core.settings import VisionSettings
-from ssl_core.units import SECOND, Array
+from ssl_core.units import SECOND
 
-LOWERING = (0.9, 0.0, 0.6)  # shares of the way down to the camera's height, in turn
 ROUND = SECOND // 16  # no track is sought more often
 LONGEST_WAIT = 6  # rounds, for someone whose face keeps being missed
 MISSES_PER_ROUND = 2  # by which that wait grows
-WIDE_LOOKS, WIDE_PERIOD = 3, SECOND // 3  # about each new voice
 
 
 class Attention:
@@ -17,8 +14,6 @@ class Attention:
         self._rest = SECOND / settings.window_rate
         self._rounds, self._round_at, self._checked_at = 0, -SECOND, -SECOND
         self._misses: dict[int, int] = {}  # in a row, by track id
-        self._wide_looks: dict[int, int] = {}  # by track id
-        self._wide_at = -SECOND
         self.checks = False  # whether followed faces go to the detector in this frame
 
     def choose(self, estimates: Estimates, stamp: int) -> list[Estimate]:
@@ -37,31 +32,9 @@ class Attention:
         ]
         return [one for one in everyone if self._rounds % self._every(one) == 0]
 
-    def new_voices(self, estimates: Estimates, stamp: int) -> list[Estimate]:
-        """Those that are due for a wide look."""
-        self._wide_looks = {one.id: self._wide_looks.get(one.id, 0) for one in estimates.tracks}
-        due = not 0 <= stamp - self._wide_at < WIDE_PERIOD
-        return [one for one in estimates.tracks if due and one.speaking and self._wide_looks[one.id] < WIDE_LOOKS]
-
-    def note_wide_look(self, track_id: int, stamp: int) -> None:
-        self._wide_looks[track_id], self._wide_at = self._wide_looks[track_id] + 1, stamp
-
-    def aim(self, estimate: Estimate, age: float, camera: Pose) -> tuple[Array, Array]:
-        """Where to look, with its covariance. Echoes lift a voice, so one without a face is also sought lower down."""
-        position, covariance = estimate.extrapolate(age)
-        if not (estimate.seen or estimate.range_known):
-            lowering = LOWERING[self._misses.get(estimate.id, 0) % len(LOWERING)]
-            position[2] += lowering * (camera.position[2] - position[2])
-        return position, covariance
-
-    def note(self, track_id: int, found: bool) -> None:
+    def note(self, track_id: int, missed: bool) -> None:
         if track_id:
-            self._misses[track_id] = 0 if found else self._misses.get(track_id, 0) + 1
-
-    def note_out_of_view(self, track_id: int) -> None:
-        """Whoever comes back into view is sought at once. A voice's next height is tried."""
-        if track_id:
-            self._misses[track_id] = (self._misses.get(track_id, 0) + 1) % len(LOWERING)
+            self._misses[track_id] = self._misses.get(track_id, 0) + 1 if missed else 0
 
     def _every(self, estimate: Estimate) -> int:
         """Rounds from one search to the next."""

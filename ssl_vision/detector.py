@@ -7,6 +7,8 @@ from typing import Protocol
 import cv2
 import numpy as np
 
+from ssl_core.camera import Intrinsics
+from ssl_core.pose import Pose
 from ssl_core.units import Array
 from ssl_vision.exposure import Shot
 from ssl_vision.window import Window
@@ -21,9 +23,17 @@ class Box:
     size: float
     position_sigma: float  # as a share of the size
     size_sigma: float  # likewise
+    has_body: bool = False
 
     def overlaps(self, other: "Box") -> bool:
         return max(abs(self.u - other.u), abs(self.v - other.v)) < 0.6 * max(self.size, other.size)
+
+    def window(self, reach: float, size_ratio: float, lens: Intrinsics, camera: Pose) -> Window:
+        """So many sizes to each side, for faces up to `size_ratio` times larger or smaller."""
+        half = reach * self.size
+        left, top = max(round(self.u - half), 0), max(round(self.v - half), 0)
+        right, bottom = min(round(self.u + half), lens.width), min(round(self.v + half), lens.height)
+        return Window(left, top, right, bottom, self.size / size_ratio, self.size * size_ratio).upright(lens, camera)
 
 
 def foreign_box(u: float, v: float, width: float, height: float) -> Box:

@@ -25,7 +25,7 @@ PROFILE_GROWTH = 1.3  # a profile box is this much larger than the frontal box o
 class HaarDetector:
     in_colour = False
     smallest = 22
-    blind_for = 2.5  # it misses most turned heads
+    blind_for = 20.0  # it misses most turned heads, which stay turned for long
 
     def __init__(self, settings: VisionSettings) -> None:
         self._frontal = load_cascade(FRONTAL, settings.model)

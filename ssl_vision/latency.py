@@ -5,6 +5,8 @@
 τ is the latency. The gain g allows for a wrong focal length, and for the parallax of a camera off the neck's axis.
 """
 
+import math
+
 import numpy as np
 
 from ssl_core.trajectory import Trajectory
@@ -49,6 +51,7 @@ class Latency:
     def __init__(self) -> None:
         self.seconds = 0.0
         self.is_shaken = False  # whether the last turn spoke against that
+        self.sigma = IN_ORDER  # s: the RMS of its error
         self._evidence = np.zeros_like(_PRIOR)
 
     def add(self, turn: Turn, path: Trajectory) -> None:
@@ -64,3 +67,4 @@ class Latency:
         refined = self.seconds and spread < IN_ORDER and max(spread, DEAD_BAND) < abs(mean - self.seconds)
         if refuted or refined:
             self.seconds = mean
+        self.sigma = math.hypot(spread, mean - self.seconds)

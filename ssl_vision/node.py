@@ -15,11 +15,11 @@ from ssl_core.estimates import Estimates
 from ssl_ros.decoding import decode_lens
 from ssl_ros.detections import DETECTIONS_TYPE, decode_detections
 from ssl_ros.images import IMAGE_TYPES, RAW_IMAGE, decode_depth, decode_image
-from ssl_ros.messages import depths_message, faces_message, header, read_tracks
+from ssl_ros.messages import cues_message, depths_message, faces_message, header, read_tracks
 from ssl_ros.sensor_messages import image_message
 from ssl_ros.spinning import spin
 from ssl_ros.stage_node import StageNode
-from ssl_tracking.msg import FaceArray, FaceDepthArray, TrackArray
+from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, TrackArray
 from ssl_vision.overlay import draw_look
 from ssl_vision.watcher import Watcher
 
@@ -36,6 +36,7 @@ class VisionNode(StageNode):
         self._newest: Any = None
         self._faces = self.create_publisher(FaceArray, "faces", 50)
         self._depths = self.create_publisher(FaceDepthArray, "face_depths", 50)
+        self._cues = self.create_publisher(FaceCueArray, "face_cues", 50)
         self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
         self._tracks = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
         decode, kinds = (
@@ -79,6 +80,8 @@ class VisionNode(StageNode):
         if look := self._watcher.look(self._estimates):
             if self._camera.depth_topic and look.frame.faces:
                 self._depths.publish(depths_message(look.frame, self.rig.frame))
+            if self._watcher.seeks_bodies and look.frame.faces:
+                self._cues.publish(cues_message(look.frame, self.rig.frame))
             self._faces.publish(faces_message(look.frame, self.rig.frame))
             self.note_delay(look.frame.stamp)
             if (picture := look.picture) and self._debug.get_subscription_count():

@@ -1,7 +1,6 @@
 """Finds faces that no track predicts, a few tiles of the picture at a time."""
 
 import math
-from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -12,15 +11,13 @@ from ssl_core.settings import Settings
 from ssl_core.units import Array
 from ssl_vision.heads import head_windows
 from ssl_vision.motion import THUMBNAIL
-from ssl_vision.window import Window, quarter_turns, turn_edges, upright_axes
+from ssl_vision.window import Window, quarter_turns, turn_edges
 
 VGA = 640 * 480
 TILE = 6.0  # smallest faces on each side
 SIZE_STEP = 1.7  # from one level of tiles to the next
 SMALLEST_FACE = 16  # px
 MOTION_URGENCY = 30
-FACE_HEIGHT_SIGMA = 0.8  # m above or below the camera
-ANY_HEIGHT = 0.15  # share of the urgency that a tile has wherever it points
 BODY_HEIGHT = 6.0  # faces below a tile in which motion counts for it
 CLEAR_MOTION = 2.0  # area that has changed, in faces
 HEAD_SHARE = 0.33  # of the full budget, at most
@@ -30,9 +27,7 @@ LONGEST_CREDIT = 0.2  # s of budget that one frame may spend
 
 
 class Scan:
-    """Tiles wait their turn. Those for near faces come round sooner, as do those at the height of a head, and
-    those where something moves.
-    """
+    """Tiles wait their turn. Those for near faces come round sooner, as do those where something moves."""
 
     def __init__(self, lens: Intrinsics, detector_smallest: int, settings: Settings) -> None:
         self._rate, self._calm_share = 1000 * settings.vision.scan_rate, settings.vision.calm_scan
@@ -56,9 +51,6 @@ class Scan:
         self._smallest, self._sizes = detector_smallest, sorted({t.smallest for t in self._tiles})
         self._waited = np.ones(len(self._tiles))
         self._credit, self._head_credit, self._heads_tried = 0.0, 0.0, 0
-        centres = np.array([[t.left + t.right, t.top + t.bottom] for t in self._tiles]) / 2
-        ranges = [settings.people.face_width * lens.fx / math.sqrt(t.smallest * t.largest) for t in self._tiles]
-        self._places = lens.rays(centres).reshape(-1, 3) * np.reshape(ranges, (-1, 1))  # of a face in each tile
 
     def next_tiles(self, pose: Pose, seconds: float, moved: Array | None, calm: bool) -> list[tuple[Window, bool]]:
         """What the budget for `seconds` of video buys, each tile with whether to seek profiles in it.
@@ -66,18 +58,16 @@ class Scan:
         `moved` is the motion map. If it shows nothing and all is `calm`, less is spent.
         """
         moving = self._moving(moved, quarter_turns(pose))
-        heights = self._places @ pose.rotation[2] / FACE_HEIGHT_SIGMA
-        urgency = self._urgency * (ANY_HEIGHT + np.exp(-(heights**2) / 2))
         rate = self._rate * (max(self._calm_share, float(moving.max(initial=0))) if calm else 1)
         self._waited += seconds * (1 + MOTION_URGENCY * moving)
         self._credit = min(max(self._credit, -self._rate), 0) + rate * min(seconds, LONGEST_CREDIT)
         chosen = self._at_heads(moved, pose, seconds)
-        for index in np.argsort(-self._waited * urgency, kind="stable"):
+        for index in np.argsort(-self._waited * self._urgency, kind="stable"):
             if self._credit <= 0:
                 break
             self._credit -= self._cost(self._tiles[index])
             self._waited[index] = 0
-            chosen.append((self._upright(self._tiles[index], pose), False))
+            chosen.append((self._tiles[index].upright(self._lens, pose), False))
         return chosen
 
     def _at_heads(self, moved: Array | None, pose: Pose, seconds: float) -> list[tuple[Window, bool]]:
@@ -93,16 +83,11 @@ class Scan:
         thorough = self._heads_tried % PROFILES_EVERY == 0
         cost = (PROFILES_COST if thorough else 1) * self._cost(window)
         self._head_credit, self._credit = self._head_credit - cost, self._credit - cost
-        return [(self._upright(window, pose), thorough)]
+        return [(window.upright(self._lens, pose), thorough)]
 
     def _cost(self, window: Window) -> float:
         """Pixels at the detector's scale."""
         return (window.right - window.left) * (window.bottom - window.top) * (self._smallest / window.smallest) ** 2
-
-    def _upright(self, window: Window, pose: Pose) -> Window:
-        ray = self._lens.rays(np.array([window.left + window.right, window.top + window.bottom]) / 2)[0]
-        projected = self._lens.project(ray)
-        return replace(window, axes=projected and upright_axes(ray, projected[1], pose.rotation[2]))
 
     def _down_to_bodies(self, lens: Intrinsics, turns: int) -> Array:
         """The tiles' edges in the motion map, each reaching down over the body of a face in it."""

@@ -1,6 +1,9 @@
 """Dates and places one camera's pictures, and learns its latency while the head turns."""
 
+import math
 from collections import deque
+
+import numpy as np
 
 from ssl_core.camera import Intrinsics
 from ssl_core.corrections import LATENCY, describe_lateness
@@ -44,6 +47,13 @@ class Timing:
         """Of the picture's own axes."""
         assert self._lens
         return self._lens.view_from(self._placement.pose(stamp))
+
+    def aim_sigma(self, stamp: int) -> float:
+        """Radians by which a picture may point elsewhere than its pose says, since the latency is not known exactly."""
+        if not self._path.turns:
+            return 0.0
+        before, now, after = self._path.at(stamp, self._latency.sigma * np.array([1, 0, -1]))[0][..., 0].tolist()
+        return max(math.dist(before, now), math.dist(now, after))
 
     def note(self, event: Picture | Detections, lens: Intrinsics, arrival: int | None) -> bool:
         """Takes each event with its driver's stamp. Says whether the correction has leapt."""

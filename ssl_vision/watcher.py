@@ -15,15 +15,14 @@ from ssl_core.measurements import CameraFrame, Face
 from ssl_core.pose_queue import PoseQueue
 from ssl_core.rig import Camera, Rig
 from ssl_core.settings import Settings
+from ssl_vision.choice import choose_detectors
 from ssl_vision.depth import DepthMeter
-from ssl_vision.detector import Box, Detector, foreign_box
+from ssl_vision.detector import Box, foreign_box
 from ssl_vision.exposure import Exposure, Shot
 from ssl_vision.freeze import Freeze
-from ssl_vision.haar import HaarDetector
 from ssl_vision.seeker import Finds, Seeker
 from ssl_vision.timing import Timing
 from ssl_vision.window import Prediction, Window
-from ssl_vision.yunet import YuNetDetector
 
 
 @dataclass(frozen=True)
@@ -40,8 +39,7 @@ class Watcher:
     def __init__(self, rig: Rig, camera: Camera, settings: Settings, frames: FrameTree, health: Health) -> None:
         self._camera, self._settings, self._health = camera, settings, health
         self._timing = Timing(rig, camera, frames, health, settings.fusion.self_calibrate)
-        kind = HaarDetector if settings.vision.detector == "haar" else YuNetDetector
-        self._detector: Detector | None = None if camera.detections_topic else kind(settings.vision)
+        self._detectors = None if camera.detections_topic else choose_detectors(settings.vision, health)
         self._waiting: PoseQueue[Picture | Detections] = PoseQueue(self._timing.pose, health)
         self._freeze = Freeze(health)
         self._depth = DepthMeter(settings.people.face_width, self._timing.pose, health)
@@ -72,6 +70,10 @@ class Watcher:
         self._waiting.put(event.stamp, event)
 
     @property
+    def seeks_bodies(self) -> bool:
+        return bool(self._detectors and self._detectors.bodies)
+
+    @property
     def has_pictures(self) -> bool:
         return bool(self._waiting)
 
@@ -90,11 +92,14 @@ class Watcher:
             if self._freeze.is_stale(shot):
                 self._health.count("frames repeated")
                 return None
-            assert self._detector  # a camera with a detections_topic is given no pictures
-            self._seeker = self._seeker or Seeker(self._detector, lens, self._settings)
+            assert self._detectors  # a camera with a detections_topic is given no pictures
+            self._seeker = self._seeker or Seeker(self._detectors, lens, self._settings)
             finds = self._seeker.find(shot, estimates)
+        blur = lens.fx * self._timing.aim_sigma(event.stamp) if finds.faces else 0.0
         faces = [
-            self._face(box, ratio) for box, ratio in finds.faces if not ratio < self._settings.vision.min_foreground
+            self._face(box, ratio, blur)
+            for box, ratio in finds.faces
+            if not ratio < self._settings.vision.min_foreground
         ]
         self._health.count("frames")
         self._health.count("faces", len(faces))
@@ -102,6 +107,14 @@ class Watcher:
         frame = self._depth.measure(frame) if self._camera.depth_topic else frame
         return Look(picture, frame, finds.predictions, finds.tiles)
 
-    def _face(self, box: Box, foreground: float) -> Face:
+    def _face(self, box: Box, foreground: float, blur: float) -> Face:
         sigma = max(box.position_sigma * box.size, self._settings.vision.pixel_sigma)
-        return Face(box.u, box.v, box.size, sigma**2, (box.size_sigma * box.size) ** 2, foreground)
+        return Face(
+            box.u,
+            box.v,
+            box.size,
+            sigma**2 + blur**2,
+            (box.size_sigma * box.size) ** 2,
+            foreground,
+            has_body=box.has_body,
+        )

@@ -1,7 +1,7 @@
 """Where in a picture to look for a tracked face (Gehrig 4.14 to 4.17)."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ssl_core.units import Array
 
 LEAST_SIZE_RATIO = 1.3
 MOST_SIZE_RATIO = 2.0
-WIDE_ANGLES, WIDE_SIZE_RATIO = (0.35, 0.2), 1.7  # rad sideways and up or down; sizes either way
 NEARLY_UPRIGHT = 0.17  # a detector bears this much roll or stretch
 WIDEST = 1.5  # times the face's extent a, on each side of the centre; the scan covers what lies beyond
 _IDENTITY = np.eye(2)
@@ -33,6 +32,12 @@ class Window:
     @property
     def region(self) -> tuple[slice, slice]:
         return slice(self.top, self.bottom), slice(self.left, self.right)
+
+    def upright(self, lens: Intrinsics, camera: Pose) -> "Window":
+        """With the axes of an upright face in its middle."""
+        ray = lens.rays(np.array([self.left + self.right, self.top + self.bottom]) / 2)[0]
+        projected = lens.project(ray)
+        return replace(self, axes=projected and upright_axes(ray, projected[1], camera.rotation[2]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,22 +76,6 @@ def predict_window(
         return None
     axes = upright_axes(point, jacobian, camera.rotation[2])
     return Prediction(pixel, size, innovation, Window(left, top, right, bottom, size / ratio, size * ratio, axes))
-
-
-def wide_window(position: Array, camera: Pose, lens: Intrinsics, settings: Settings) -> Window | None:
-    """Wherever the face of a voice may be if the array is a little turned. None unless the voice is in view."""
-    offset = position - camera.position
-    level = offset * [1, 1, 0] / (math.hypot(offset[0], offset[1]) + 1e-9)
-    points = [one @ camera.rotation for one in (level, offset / (np.linalg.norm(offset) + 1e-9))]
-    if not (projected := [one for point in points if (one := lens.project(point)) and lens.contains(one[0])]):
-        return None
-    pixels, per_radian = np.array([pixel for pixel, _ in projected]), lens.magnification(projected[0][0])
-    half = per_radian * np.array(WIDE_ANGLES[:: -1 if quarter_turns(camera) % 2 else 1])
-    corners = np.clip([pixels.min(axis=0) - half, pixels.max(axis=0) + half], 0, [lens.width, lens.height])
-    size = per_radian * settings.people.face_width / settings.people.typical_range
-    axes = upright_axes(points[0], projected[0][1], camera.rotation[2])
-    left, top, right, bottom = corners.round().astype(int).ravel().tolist()
-    return Window(left, top, right, bottom, size / WIDE_SIZE_RATIO, size * WIDE_SIZE_RATIO, axes)
 
 
 def upright_axes(point: Array, jacobian: Array, up: Array) -> Array | None:

@@ -7,6 +7,7 @@ import pytest
 # Before NumPy and rclpy load. Discovery stays on this machine, in a domain of this run's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["ROS_DOMAIN_ID"] = str(20 + os.getpid() % 40)
+os.environ["SSL_TRACKING_MODELS"] = os.devnull  # no folder: Haar alone, and Silero from its wheel
 sys.path.append(str(Path(__file__).parents[1] / "bench"))  # Ubuntu 22.04's pytest has no setting for this
 
 from helpers import simulate, small_humanoid
@@ -26,8 +27,13 @@ def shared():
 
 
 @pytest.fixture
+def models(shared, monkeypatch):
+    monkeypatch.setenv("SSL_TRACKING_MODELS", str(shared / "models"))
+    return shared / "models"
+
+
+@pytest.fixture
 def yunet_model(shared):
-    pytest.importorskip("cv2", minversion="4.8")
     return shared / "models/face_detection_yunet_2023mar.onnx"
 
 

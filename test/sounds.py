@@ -5,7 +5,7 @@ from helpers import RING, arrival_times, delayed, make_rig
 
 from ssl_audio.listener import Listener
 from ssl_core.events import AudioChunk
-from ssl_core.frames import FrameTree
+from ssl_core.frames import FrameTree, Transform
 from ssl_core.health import Health
 from ssl_core.pose import unit_vector
 from ssl_core.settings import load_settings
@@ -14,7 +14,8 @@ from ssl_tools.simulator import signals
 
 def make_listener(microphones=RING, settings=None, health=None, **array):
     rig = make_rig(arrays={"ears": {"microphones": microphones, **array}})
-    return Listener(rig, rig.arrays["ears"], load_settings(overrides=settings), FrameTree(), health or Health())
+    (frames := FrameTree()).add(Transform("odom", "head", None, (0, 0, 0), (0, 0, 0, 1)))
+    return Listener(rig, rig.arrays["ears"], load_settings(overrides=settings), frames, health or Health())
 
 
 def hear(listener, samples, rate=16000, start=0):

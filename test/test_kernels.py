@@ -52,7 +52,7 @@ def test_the_twins_give_what_the_references_give(microphones, monkeypatch):
     playback = speech(3, seed=2) * (np.arange(48000) > 32000)
     samples = np.column_stack([hiss(samples + 4 * np.roll(playback, 99)[:, None], 3e-3), playback])
     tracker = Tracker(make_rig(arrays={"ears": {"microphones": microphones}}), Settings(), Health())
-    for block in hear(make_listener(microphones, playback_channel=len(microphones)), samples):
+    for block in hear(make_listener(microphones, parent="head", playback_channel=len(microphones)), samples):
         tracker.add(block)
         tracker.add(seen(block.end / 1e9, talkers[:1], random))
     used = {

@@ -1,13 +1,16 @@
 """The scoreboard's rows: what each one tracks, and how it is scored."""
 
 import os
-from collections.abc import Iterator
+from argparse import ArgumentParser, Namespace
+from collections.abc import Collection, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
+from harness import SHARED
 
 from scenarios import body, clocks
 from scenarios.tracking import Figures, table_of
@@ -17,6 +20,7 @@ from ssl_core.yaml_file import Section
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Recording, Request, Timed
 from ssl_tools.offline import OfflineRun
+from ssl_tools.progress import progress
 from ssl_tools.results import score_run
 from ssl_tools.scoring import Score, read_truth, score
 from ssl_tools.simulator.recording import write_recording
@@ -84,8 +88,36 @@ def simulated_rows(shared: Path, keep: Path, offset: int) -> Iterator[Row]:
     yield from (Row(SIMULATED, f"troubles/{name}", shared / "troubles" / name) for name in TROUBLES)
 
 
+def parser(description: str) -> ArgumentParser:
+    made = ArgumentParser(description=description.splitlines()[0])
+    made.add_argument("--tuning", action="store_true", help="leave out the takes that are held out")
+    made.add_argument("--seed", type=int, default=0, metavar="N", help="added to the seed of every scene")
+    made.add_argument("--keep", type=Path, default=Path("out/scoreboard"), metavar="DIR", help="for the scenes")
+    made.add_argument("--shared", type=Path, default=SHARED, metavar="DIR")
+    return made
+
+
+def chosen_rows(made: ArgumentParser, options: Namespace) -> list[Row]:
+    if not (shared := options.shared.resolve()).is_dir():
+        made.error(f"no recordings in {shared}")
+    rows = [*real_rows(shared), *simulated_rows(shared, options.keep, options.seed)]
+    return [row for row in rows if not (options.tuning and row.name in HELD_OUT)]
+
+
+def recorded(pool: Executor, rows: Collection[Row]) -> Iterator[Row]:
+    """Each row as soon as its recording is there. The longest go first."""
+    rows = sorted(rows, key=lambda row: -row.repeats)
+    missing = {row.folder: row for row in rows if not row.folder.exists()}
+    jobs = {folder: pool.submit(simulate, row) for folder, row in missing.items()}
+    for row in progress(rows, "simulating"):
+        if row.folder in jobs:
+            jobs[row.folder].result()
+        yield row
+
+
 def simulate(row: Row) -> None:
     """The folder gets its name only once it is whole."""
+    row.folder.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=row.folder.parent) as scratch:
         (whole := Path(scratch, "recording")).mkdir()
         write_recording(parse_scene(*row.scene), whole)

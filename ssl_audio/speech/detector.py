@@ -1,34 +1,52 @@
-"""Scores sound as speech: by Silero's model where that is installed, and by intonation."""
+"""Whether a stream of sound is speech: Silero's detector judges, and held notes count against its verdict.
 
-from ssl_audio.speech.intonation import Intonation
-from ssl_audio.speech.silero import make_silero
+    log odds = logit(Silero) − HOLDING_SLOPE · max(holding − HELD_BY_CHANCE, 0)
+
+Silero gives the start of a note up to 0.9. `holding` is the correlation of the partials with those of 64 ms before.
+"""
+
+from pathlib import Path
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from ssl_core.models import open_session
 from ssl_core.odds import logit
 from ssl_core.units import Array
 
-# Log odds for each unit of intonation, from a logistic regression on voices, music and clatter in simulated rooms
-VOICED_SLOPE, GLIDING_SLOPE, HOLDING_SLOPE = 3.2, 2.6, 6.4
-HELD_BY_CHANCE = 0.35  # the holding that says nothing yet
-WITH_SILERO = 0.3  # log odds that are added to the sum
-WITHOUT_SILERO = -0.7  # in place of both; missing a person is then the greater harm
+RATE = 16000  # Hz
+WINDOW, CONTEXT = 512, 64  # samples that Silero takes at a time, and those before them that it takes too
+HOLDING_SLOPE, HELD_BY_CHANCE = 12.0, 0.45
+PARTIALS = slice(6, 200)  # the bins of two windows from 100 to 3100 Hz
+ENVELOPE = 15  # bins over which a spectrum is smoothed, to leave its partials
+
+_TAPER = np.hanning(2 * WINDOW).astype(np.float32)
+_RATE = np.array(RATE)
 
 
 class Detector:
-    def __init__(self) -> None:
-        self._intonation, self._silero = Intonation(), make_silero()
+    """Silero is recurrent, and needs unbroken sound. No array is changed in place, so a shallow copy goes on alike."""
 
-    @property
-    def has_silero(self) -> bool:
-        return self._silero is not None
+    def __init__(self, model: Path) -> None:
+        self._session = open_session(model)
+        self._state = np.zeros((2, 1, 128), np.float32)
+        self._recent: Array = np.zeros(4 * WINDOW, np.float32)
+        self._unheard, self._score = 0, 0.0
 
-    def reset(self) -> None:
-        self._intonation.reset()
-        if self._silero:
-            self._silero.reset()
+    def listen(self, samples: Array) -> None:
+        """Takes the next samples at RATE, of any length."""
+        stream = np.concatenate([self._recent, samples], dtype=np.float32)
+        self._unheard += len(samples)
+        while self._unheard >= WINDOW:
+            window = stream[None, -self._unheard - CONTEXT :][:, : CONTEXT + WINDOW]
+            score, self._state = self._session.run(None, {"input": window, "state": self._state, "sr": _RATE})
+            self._unheard, self._score = self._unheard - WINDOW, score.item()
+        self._recent = stream[-4 * WINDOW :]
 
-    def log_odds(self, windows: Array) -> float:
-        """That the last of the next windows, each 32 ms of float32 at 16 kHz, is speech."""
-        voiced, gliding, holding = self._intonation.follow(windows)
-        intonation = VOICED_SLOPE * voiced + GLIDING_SLOPE * gliding - HOLDING_SLOPE * max(holding - HELD_BY_CHANCE, 0)
-        if self._silero is None:
-            return intonation + WITHOUT_SILERO
-        return intonation + logit(self._silero.score(windows)) + WITH_SILERO
+    def log_odds(self) -> float:
+        """That the latest sound is speech."""
+        magnitudes = np.abs(fft.rfft(self._recent.reshape(2, -1) * _TAPER)[:, PARTIALS])
+        before, now = magnitudes - uniform_filter1d(magnitudes, ENVELOPE)
+        holding = float(before.dot(now)) / ((float(before.dot(before)) * float(now.dot(now))) ** 0.5 + 1e-30)
+        return logit(self._score) - HOLDING_SLOPE * max(holding - HELD_BY_CHANCE, 0)

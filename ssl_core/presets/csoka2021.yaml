@@ -18,3 +18,4 @@ tracks.face_timeout: 5.0
 tracks.people_only: false
 tracks.voice_evidence: 0.8
 fusion.self_calibrate: false
+vision.detector: haar

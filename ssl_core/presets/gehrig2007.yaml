@@ -4,6 +4,7 @@ audio.peak_threshold: 0.18
 audio.delay_margin: 1.0
 audio.delay_sigma: 0.0002
 audio.learn_noise: false
+vision.detector: haar
 vision.profile: false
 vision.window_scale: 2.0
 vision.window_face: 0.5

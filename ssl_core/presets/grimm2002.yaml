@@ -20,3 +20,4 @@ tracks.lost_sigma: 5.0
 tracks.face_timeout: 5.0
 tracks.people_only: false
 fusion.self_calibrate: false
+vision.detector: haar

@@ -2,3 +2,4 @@
 fusion.method: m3k
 tracks.people_only: false
 fusion.self_calibrate: false
+vision.detector: haar

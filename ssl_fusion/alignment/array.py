@@ -23,6 +23,7 @@ STEEPEST = 0.8  # sine of a voice's elevation, beyond which its azimuth means li
 NEAR_A_FACE = math.radians(35)
 STILL_FACE = 0.7  # how likely it is to be the one that speaks, against a face that has moved
 PLACE_RANGE = 2.0  # m along a voice's direction
+ON_THE_SPOT = 0.2  # m in a second
 RESTING = 8  # one in so many blocks is learnt from while there is no doubt
 
 
@@ -33,7 +34,6 @@ class ArrayAlignment:
         self._posterior = Posterior()
         self._waiting: deque[AudioBlock] = deque(maxlen=64)
         self._blocks = 0
-        self._near_a_person = False  # the last voice. Doubt lets it join a person's face, but must not a poster's.
 
     @property
     def latency(self) -> float:
@@ -55,19 +55,13 @@ class ArrayAlignment:
 
     def _corrected(self, block: AudioBlock) -> AudioBlock:
         found, stamp, pose = self._posterior, block.stamp - to_stamp(self.latency), block.pose
-        in_doubt = bool(block.sources and (found.yaw_doubt or found.latency_doubt))
-        if not (found.latency or found.yaw or in_doubt):
+        if not (found.latency or found.yaw):
             return block
-        (before, after), _ = self._path.at(stamp, np.array([0.05, -0.05]))
-        rate = float(np.linalg.norm(after - before)) / math.sqrt(2) / 0.1
         pose = self._path.pose(stamp) if found.latency else pose
         if found.yaw:
             mount = self._array.mount.rotation
             pose = pose @ Pose(rotation=mount.T @ yaw_matrix(found.yaw) @ mount)
-        smear = rate * found.latency_doubt
-        doubt = self._near_a_person * math.hypot(found.yaw_doubt, smear)
-        corrected = replace(block, stamp=stamp, pose=pose, yaw=found.yaw, correction=block.stamp - stamp)
-        return replace(corrected, yaw_sigma=doubt, smear=smear)
+        return replace(block, stamp=stamp, pose=pose, yaw=found.yaw, latency=found.latency)
 
     def _learn(self, block: AudioBlock, faces_at: Callable[[int], Sequence[Estimate]]) -> None:
         if not block.sources or (direction := block.sources[0].direction) is None:
@@ -76,18 +70,18 @@ class ArrayAlignment:
         if voice.strength < CLEAR or (voice.speech is not None and voice.speech <= 0.5):
             return
         self._blocks += 1
-        if self._blocks % RESTING and self._blocks > RESTING and not (found.yaw_doubt or found.latency_doubt):
+        if self._blocks % RESTING and self._blocks > RESTING and not found.in_doubt:
             return
         rotations, origins = self._path.at(block.stamp, LATENCIES)
         heard, now = rotations.dot(direction), int(np.abs(LATENCIES - found.latency).argmin())
-        if abs(heard[now, 2]) > STEEPEST:
+        # To an array that travels, one voice of unknown range comes from many places, and moves as if by a latency.
+        if abs(heard[now, 2]) > STEEPEST or np.ptp(origins, axis=0).max() > ON_THE_SPOT:
             return
         azimuths, centres = _azimuth(heard), origins + rotations.dot(block.microphones.mean(axis=0))
         faces = faces_at(block.stamp - to_stamp(found.latency))
         paths = [face.position + np.outer(found.latency - LATENCIES, face.velocity) for face in faces]
         misses = np.reshape([wrap_angle(_azimuth(path - centres) - azimuths) for path in paths], (-1, len(LATENCIES)))
         near = np.abs(misses[:, now] - found.yaw) < NEAR_A_FACE
-        self._near_a_person = any(face.has_moved for face, is_near in zip(faces, near, strict=True) if is_near)
         position, sigma = centres[now] + PLACE_RANGE * heard[now], direction_sigma(voice, block)
         if near.any():
             chances = np.array([1 if face.has_moved else STILL_FACE for face in faces])

@@ -8,9 +8,13 @@ import numpy as np
 from ssl_core.estimates import Estimate, Estimates
 from ssl_core.pose import Pose, yaw_matrix
 from ssl_core.trajectory import Trajectory
-from ssl_core.units import to_seconds
+from ssl_core.units import Array, to_seconds
 
-JOLT, FASTEST = 0.15, 3.0  # m and m/s: no robot's sensor gets farther than these allow
+JOLT, FASTEST, HARDEST_TURN = (
+    0.15,
+    3.0,
+    25.0,
+)  # m or rad, m/s and rad/s²: no robot's sensor gets farther than these allow
 LONGEST_GAP = 0.5  # s
 
 
@@ -22,9 +26,8 @@ class SteadyFrame:
     def steadied(self, sensor: str, stamp: int, pose: Pose, path: Trajectory) -> Pose:
         """A sensor's pose, given its `path` so far in the steady frame. Its data may be from before a known jump."""
         frames = [self.rig_frame, self._last_used.get(sensor)]
-        if path and abs(seconds := to_seconds(stamp - path.last[0])) < LONGEST_GAP:
-            reach, last = JOLT + FASTEST * abs(seconds), path.last[1].position.tolist()
-            frames = [one for one in frames if math.dist(_within(one, pose).position.tolist(), last) < reach]
+        if path and abs(to_seconds(stamp - path.last[0])) < LONGEST_GAP:
+            frames = [one for one in frames if _can_reach(path, stamp, _within(one, pose))]
             if not frames:
                 self.rig_frame = _level_move(pose, path.pose(stamp))
                 frames = [self.rig_frame]
@@ -47,12 +50,30 @@ class SteadyFrame:
         return Estimates(estimates.stamp, tracks, candidates, estimates.speaker_id, sounds)
 
 
+def _can_reach(path: Trajectory, stamp: int, pose: Pose) -> bool:
+    """A neck turns fast, but it takes time to get up to speed."""
+    seconds, last = abs(to_seconds(stamp - path.last[0])), path.last[1]
+    if math.dist(pose.position.tolist(), last.position.tolist()) >= JOLT + FASTEST * seconds:
+        return False
+    most = JOLT + HARDEST_TURN * seconds**2
+    return (
+        abs(_yaw(last.rotation, pose.rotation)) < most
+        or len(path) < 2
+        or abs(_yaw(path.at(stamp)[0], pose.rotation)) < most
+    )
+
+
+def _yaw(source: Array, target: Array) -> float:
+    """The turn about the vertical that brings one rotation nearest to another."""
+    (a, b), (c, d) = target[:2].dot(source[:2].T).tolist()
+    return math.atan2(c - b, a + d)
+
+
 def _within(frame: Pose | None, pose: Pose) -> Pose:
     return frame @ pose if frame else pose
 
 
 def _level_move(source: Pose, target: Pose) -> Pose:
     """The shift and yaw that bring one pose nearest to another."""
-    turn = target.rotation @ source.rotation.T
-    yaw = yaw_matrix(math.atan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1]))
+    yaw = yaw_matrix(_yaw(source.rotation, target.rotation))
     return Pose(target.position - yaw @ source.position, yaw)

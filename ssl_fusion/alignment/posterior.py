@@ -56,7 +56,7 @@ class Place:
 class Posterior:
     def __init__(self) -> None:
         self.yaw = self.latency = 0.0  # in use; each stays at 0 until the evidence against that is clear
-        self.yaw_doubt = self.latency_doubt = 0.0  # how far those may be off, beyond what is as good as right
+        self.in_doubt = False  # whether either may be off by more than is as good as right
         self._places: list[Place] = []
         self._prior = self._make_prior()
 
@@ -80,8 +80,8 @@ class Posterior:
         posterior /= posterior.sum()
         before = self.yaw, self.latency
         self.yaw, yaw_doubt = _decide(YAWS, posterior.sum(axis=1), self.yaw, IN_ORDER[0])
-        self.latency, self.latency_doubt = _decide(LATENCIES, posterior.sum(axis=0), self.latency, IN_ORDER[1])
-        self.yaw_doubt = yaw_doubt * any(place.has_face for place in self._places)
+        self.latency, latency_doubt = _decide(LATENCIES, posterior.sum(axis=0), self.latency, IN_ORDER[1])
+        self.in_doubt = latency_doubt or (yaw_doubt and any(place.has_face for place in self._places))
         if (self.yaw, self.latency) != before:
             self._prior = self._make_prior()
 
@@ -94,12 +94,12 @@ def _log_prior(offsets: Array, narrow: float, wide: float) -> Array:
     return np.log((1 - WRONG) * right + WRONG * wrong)
 
 
-def _decide(grid: Array, posterior: Array, used: float, tolerance: float) -> tuple[float, float]:
-    """The value to use from now on, and its doubt."""
+def _decide(grid: Array, posterior: Array, used: float, tolerance: float) -> tuple[float, bool]:
+    """The value to use from now on, and whether it is in doubt."""
     near = np.abs(grid - used) <= tolerance
     refuted = posterior[near].sum() < REFUTED
     if refuted or used:
         near = np.abs(grid - grid[posterior.argmax()]) <= tolerance if refuted else near
         if (weight := posterior[near].sum()) > 0.5:
             used = float(posterior[near].dot(grid[near]) / weight)
-    return used, math.sqrt(max(posterior.dot((grid - used) ** 2) - (tolerance / 2) ** 2, 0))
+    return used, bool(posterior.dot((grid - used) ** 2) > (tolerance / 2) ** 2)

@@ -49,7 +49,7 @@ class Bank:
             return None
         return self._spread(state, (observation,) if isinstance(observation, SoundPosition) else ())
 
-    def predict(self, state: State, seconds: float, viewpoint: Array, surprise: float = 0.0) -> State:
+    def predict(self, state: State, seconds: float, viewpoint: Array) -> State:
         mixture = state if isinstance(state, Mixture) else self._spread(state, ())
         modes, probabilities = mixture.modes, mixture.probabilities
         if self._switch_rate:
@@ -63,11 +63,13 @@ class Bank:
         modes = [one.predict(mode, seconds, viewpoint) for one, mode in zip(self._filters, modes, strict=True)]
         return Mixture(*_moments(modes, probabilities), modes, probabilities, mixture.opening)
 
-    def update(self, state: State, viewpoint: Array, observation: Observation) -> Update | None:
+    def update(
+        self, state: State, viewpoint: Array, observation: Observation, camera: Array | None = None
+    ) -> Update | None:
         """None if the observation is outside the gate of the credible model that explains it best."""
         mixture, first = state if isinstance(state, Mixture) else self._spread(state, ()), self._filters[0]
         # A model that has fallen behind must still take the measurement, or it would never catch up.
-        updates = [first.correct(mode, viewpoint, observation, math.inf) for mode in mixture.modes]
+        updates = [first.correct(mode, viewpoint, observation, math.inf, camera) for mode in mixture.modes]
         joint = np.log(mixture.probabilities) + [one.log_likelihood if one else -math.inf for one in updates]
         # A model that has long been wrong is vague enough to explain any echo.
         best = updates[np.where(mixture.probabilities > CREDIBLE, joint, -math.inf).argmax()]

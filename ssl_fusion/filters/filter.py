@@ -10,7 +10,7 @@ from ssl_core.settings import Settings
 from ssl_core.units import Array
 from ssl_fusion.filters.iekf import Update, iterated_update
 from ssl_fusion.filters.motion import MotionModel
-from ssl_fusion.filters.range_guard import PolarChart, carry
+from ssl_fusion.filters.range_guard import PolarChart, carry, in_azimuth_alone
 from ssl_fusion.filters.state import ADULT_SCALE_SIGMA, POSITION, SIZE, State
 from ssl_fusion.filters.ukf import unscented_update
 from ssl_fusion.observations.observation import Observation
@@ -50,20 +50,31 @@ class Filter:
         update = self.correct(guess, observation.origin, observation, hopeless, linearise=True)
         return update.state if update and self.accepts(update, observation) else None
 
-    def predict(self, state: State, seconds: float, viewpoint: Array, surprise: float = 0.0) -> State:
+    def predict(self, state: State, seconds: float, viewpoint: Array) -> State:
         """`viewpoint` is where the state was last measured from."""
-        predicted = self._motion.predict(state, seconds, surprise)
+        predicted = self._motion.predict(state, seconds)
         if self._settings.guard_range:
             return carry(state, predicted, viewpoint, self._typical_range)
         return predicted
 
-    def update(self, state: State, viewpoint: Array, observation: Observation) -> Update | None:
-        """None if the observation is outside the gate, or would put the person outside the room."""
-        update = self.correct(state, viewpoint, observation, HOPELESS * self.gate(len(observation.value)))
+    def update(
+        self, state: State, viewpoint: Array, observation: Observation, camera: Array | None = None
+    ) -> Update | None:
+        """None if the observation is outside the gate, or would put the person outside the room.
+
+        With the position of a `camera`, the observation may correct only the azimuth from there.
+        """
+        update = self.correct(state, viewpoint, observation, HOPELESS * self.gate(len(observation.value)), camera)
         return update if update and self.accepts(update, observation) else None
 
     def correct(
-        self, state: State, viewpoint: Array, observation: Observation, hopeless: float, linearise: bool = False
+        self,
+        state: State,
+        viewpoint: Array,
+        observation: Observation,
+        hopeless: float,
+        camera: Array | None = None,
+        linearise: bool = False,
     ) -> Update | None:
         """The update without the gate; None beyond a d² of `hopeless`."""
         chart = PolarChart(viewpoint, state.mean) if self._settings.guard_range else None
@@ -76,7 +87,10 @@ class Filter:
             )
         if update is None or not update.distance <= hopeless:
             return None
-        return Update(chart.unwrap(update.state), update.distance, update.log_likelihood) if chart else update
+        if not chart:
+            return update
+        corrected = update.state if camera is None else in_azimuth_alone(state, update.state, camera)
+        return update._replace(state=chart.unwrap(corrected))
 
     def accepts(self, update: Update, observation: Observation) -> bool:
         if update.distance > self.gate(len(observation.value)):

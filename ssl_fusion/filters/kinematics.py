@@ -33,7 +33,7 @@ class Kinematic:
             np.kron(a + b + 1, each_axis),
         )
 
-    def predict(self, state: State, seconds: float, surprise: float) -> State:
+    def predict(self, state: State, seconds: float) -> State:
         transition = np.zeros_like(state.covariance)
         transition[FACE_SCALE, FACE_SCALE] = 1
         transition[self._kept] = self._transition[0] * seconds ** self._transition[1]

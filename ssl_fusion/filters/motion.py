@@ -13,35 +13,28 @@ _P, _V = np.arange(3), np.arange(3, 6)
 
 
 class MotionModel(Protocol):
-    def predict(self, state: State, seconds: float, surprise: float) -> State:
-        """`surprise` is the recent mean of d² per dimension, which is 1 or less while the model fits."""
+    def predict(self, state: State, seconds: float) -> State: ...
 
 
 class Walking:
     """A velocity that fades, pushed by white acceleration: dv = −v / τ dt + σ dW.
 
     Someone who walks changes course far more than someone who stands, so σ² grows with the speed.
-    It also grows while measurements keep surprising the filter, as they do in a sharp turn.
     """
 
-    FADE = 2.0  # s
-    STANDING = 0.15  # share of σ² at rest
+    FADE = 1.4  # s
+    STANDING = 0.6  # share of σ² at rest
     PACE = 0.6  # m/s at which σ² has grown by its full value
-    CALM = 0.8  # surprise above which σ grows with it
-    MOST_BOOST = 10
     LONGEST_STEP = 0.25  # s for which Q may ignore the fading
 
     def __init__(self, noise: Array) -> None:
         self._intensity = noise**2
 
-    def predict(self, state: State, seconds: float, surprise: float) -> State:
-        boost = min(max(surprise / self.CALM, 1) ** 2, self.MOST_BOOST)
+    def predict(self, state: State, seconds: float) -> State:
         steps = min(math.ceil(seconds / self.LONGEST_STEP), 100)
         for _ in range(steps):
-            pace = self.STANDING + min(math.hypot(*state.velocity.tolist()) ** 2 / self.PACE**2, 3)
-            state = State(
-                *walk(state.mean, state.covariance, seconds / steps, self._intensity, boost * pace, self.FADE)
-            )
+            boost = self.STANDING + min(math.hypot(*state.velocity.tolist()) ** 2 / self.PACE**2, 3)
+            state = State(*walk(state.mean, state.covariance, seconds / steps, self._intensity, boost, self.FADE))
         return state
 
 
@@ -64,7 +57,7 @@ class RandomWalk:
     def __init__(self, noise: Array) -> None:
         self._intensity = noise**2
 
-    def predict(self, state: State, seconds: float, surprise: float) -> State:
+    def predict(self, state: State, seconds: float) -> State:
         covariance = state.covariance.copy()
         covariance[_P, _P] += self._intensity * seconds
         return State(state.mean, covariance)

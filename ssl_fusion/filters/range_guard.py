@@ -62,6 +62,24 @@ def polar_to_cartesian(point: Array, origin: Array, centre: Array) -> tuple[Arra
     return cartesian, jacobian
 
 
+def in_azimuth_alone(prior: State, posterior: State, origin: Array) -> State:
+    """Schmidt's update: the gain G becomes Π G, where Π keeps only place and speed across the level line of sight.
+
+        x ← x + Π Δx        P ← P − ΔP + (I − Π) ΔP (I − Π)ᵀ
+
+    Echoes bias a voice's direction in the same way in every block. Beside a camera, the full gain would triangulate
+    that bias into a range, and the face's scale would give way to it.
+    """
+    x, y, _ = (prior.position - origin).tolist()
+    across = np.array([-y, x, 0]) / (math.hypot(x, y) + 1e-9)
+    withheld = np.eye(len(prior.mean))
+    withheld[POSITION, POSITION] = withheld[VELOCITY, VELOCITY] = _IDENTITY - across[:, None] * across
+    return State(
+        posterior.mean - withheld.dot(posterior.mean - prior.mean),
+        posterior.covariance + withheld.dot(prior.covariance - posterior.covariance).dot(withheld),
+    )
+
+
 def line_of_sight(origin: Array, position: Array) -> tuple[float, Array]:
     """Range and unit direction."""
     offset = position - origin

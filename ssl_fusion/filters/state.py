@@ -42,12 +42,12 @@ class State:
         return sum(self.covariance.diagonal().tolist()[POSITION])
 
 
-def allow_any_face(state: State) -> State:
+def allow_any_face(state: State, sigma: float = ANY_SCALE_SIGMA) -> State:
     """Widens the prior of the face scale from an adult's to anyone's, along with all that rests on it.
 
     The filter runs on the narrow one, since range wanders under the wide one until something measures it.
     Once it has been measured, little variance is left, and this changes next to nothing.
     """
     rests_on_prior = state.covariance[FACE_SCALE, None] / ADULT_SCALE_SIGMA**2
-    added = (ANY_SCALE_SIGMA**2 - ADULT_SCALE_SIGMA**2) * rests_on_prior.T.dot(rests_on_prior)
+    added = (sigma**2 - ADULT_SCALE_SIGMA**2) * rests_on_prior.T.dot(rests_on_prior)
     return State(state.mean, state.covariance + added)

@@ -18,7 +18,7 @@ from ssl_fusion.observations.observation import SoundObservation, speech_of
 from ssl_fusion.observations.osls import locate
 
 SCALE_SIGMA = 0.1  # echoes and a wrong drawing shorten or stretch all delays together
-SHORTENING_SIGMA = 0.3  # share of what they lack to a level voice's that is also in doubt: floors and ceilings do that
+SHORTENING_SIGMA = 0.6  # share of what they lack to a level voice's that is also in doubt: floors and ceilings do that
 SHORTEST = 0.3
 OWN_BIAS = 0.1  # share of a delay's own variance that repeats from block to block
 FAR = 200.0  # m
@@ -34,15 +34,14 @@ class Delays(SoundObservation):
     """
 
     def __init__(self, block: AudioBlock, source: Source, settings: Settings) -> None:
-        self.sensor, self.stamp, self.smear = block.sensor, block.stamp, block.smear
+        self.sensor, self.stamp = block.sensor, block.stamp
         self._block, self._source = block, source
         self._typical_range = settings.people.typical_range
         self._microphones, self.origin = _placed(block.pose, block.microphones.tobytes())
-        axes, self._compact = shape_of(block.microphones)
+        axes, self.compact = shape_of(block.microphones)
         plane_wave = _plane_wave(block.microphones.tobytes(), source.pairs.tobytes(), block.speed_of_sound)
-        design = plane_wave if self._compact else self._wide_design()
+        design = plane_wave if self.compact else self._wide_design()
         turn_sigma = math.radians(settings.fusion.direction_sigma_deg) / math.sqrt(max(source.strength, 0.1))
-        turn_sigma = math.hypot(turn_sigma, block.yaw_sigma)
         self._mixing, self.value, self._shared, slowness = condense(
             design, plane_wave, source.delays, source.variances, turn_sigma
         )
@@ -52,23 +51,20 @@ class Delays(SoundObservation):
         else:
             self.direction = rotation.dot(complete_direction(spanned, axes))
         self.strength, self.speech = source.strength, speech_of(source, settings)
-        if settings.fusion.favour_level and self._compact:
+        if settings.fusion.favour_level and self.compact:
             self.strength *= 1 - float(self.direction[2]) ** 2
         if settings.fusion.independent_pairs:
             self._mixing = np.diag(source.variances**-0.5)
             self.value, self._shared = self._mixing @ source.delays, (1 - OWN_BIAS) * _identity(len(source.delays))
             self.noise = _identity(len(self.value))
         else:
-            if self._compact:  # no direction gives longer delays, so the array is larger than drawn
+            if self.compact:  # no direction gives longer delays, so the array is larger than drawn
                 length = math.hypot(*slowness.tolist())
                 self.value /= max(length, 1)
-                if len(axes) > 1:
-                    shortening = (
-                        max(self._level_length(axes) / max(length, SHORTEST) - 1, 0) * settings.fusion.favour_level
-                    )
-                    self._shared += (
-                        (SCALE_SIGMA + SHORTENING_SIGMA * shortening) ** 2 * self.value[:, None] * self.value
-                    )
+                lack = max(self._level_length(axes) / max(length, SHORTEST) - 1, 0)
+                scale_sigma = SCALE_SIGMA + SHORTENING_SIGMA * lack * (settings.fusion.favour_level and len(axes) > 1)
+                self.is_lifted = bool(settings.fusion.favour_level and len(axes) == 2 and lack)
+                self._shared += scale_sigma**2 * self.value[:, None] * self.value
             self.noise = _identity(len(self.value)) + self._shared
         # Clutter is taken for a Gaussian as wide as the delays of waves from all sides.
         span = self._mixing.dot(plane_wave)
@@ -100,7 +96,7 @@ class Delays(SoundObservation):
 
     def first_guess(self) -> tuple[Array, Array]:
         position = self.origin + self._typical_range * self.direction
-        if not self._compact:
+        if not self.compact:
             position = self._multilaterate(position)
         distance = line_of_sight(self.origin, position)[0]
         return position, np.diag((distance * np.array([RANGE_SPREAD, RANGE_SPREAD, HEIGHT_SIGMA])) ** 2)

@@ -27,8 +27,8 @@ class SoundObservation(Observation):
     """A sound source: either its raw `Delays`, or the `SoundPosition` that they give."""
 
     stamp: int
-    smear: float = 0.0  # rad by which an unknown latency may have turned it
     strength: float  # 0 to 1
+    is_lifted = False  # its elevation rests on how short its delays are, which echoes make them too
     speech: float = 1.0  # the probability that it is
 
     @property

@@ -29,7 +29,7 @@ class Sighting(Observation):
     def __init__(self, frame: CameraFrame, face: Face, settings: Settings) -> None:
         self.sensor = frame.sensor
         self.origin = frame.pose.position
-        self.foreground, self.flat = face.foreground, face.flat
+        self.foreground, self.flat, self.has_body = face.foreground, face.flat, face.has_body
         self._frame = frame
         pixel = np.array([face.u, face.v])
         self.ray = frame.pose.rotation.dot(frame.intrinsics.rays(pixel)[0])

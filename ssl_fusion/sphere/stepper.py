@@ -12,10 +12,11 @@ from ssl_core.tdoa import shape_of
 from ssl_core.units import Array, to_seconds
 from ssl_fusion.filters.range_guard import RANGE_SPREAD
 from ssl_fusion.filters.state import POSITION, State
+from ssl_fusion.naming import Key, Keyed, Names, extended
 from ssl_fusion.observations.delays import Delays
 from ssl_fusion.sphere import filter as sphere_filter
 from ssl_fusion.sphere.filter import NEW, TRACKED
-from ssl_fusion.stepper import NEVER, Outcome, choose_speaker
+from ssl_fusion.stepper import NEVER, Outcome
 
 BIRTH = 0.9  # probability of being new
 CONFIRMING = 0.8  # mean activity
@@ -24,22 +25,20 @@ ACTIVE = 0.9
 
 @dataclass(frozen=True, eq=False)
 class Bearing:
-    sensor: str
+    key: Key
+    history: tuple[Key, ...]
     origin: Array
     state: State  # the direction, in the rig's frame, and its rate
     stamp: int
-    born: int
     active_at: int
     activities: tuple[float, ...] = ()  # while on probation
-    id: int = 0
+    confirmed: bool = False
 
 
 @dataclass(frozen=True)
 class Sphere:
     stamp: int = NEVER
     tracks: tuple[Bearing, ...] = ()
-    last_id: int = 0
-    speaker_id: int = 0
 
 
 class SphereStepper:
@@ -47,30 +46,33 @@ class SphereStepper:
         self._settings, self._rules = settings, settings.sphere
         self._noise = math.radians(settings.sphere.candidate_sigma_deg) ** 2 * np.eye(3)
 
-    def empty(self, before: Sphere | None) -> Sphere:
-        return Sphere(last_id=before.last_id if before else 0)
+    def empty(self) -> Sphere:
+        return Sphere()
 
     def step(self, snapshot: Sphere, measurement: Measurement) -> tuple[Sphere, Outcome]:
         if not isinstance(measurement, AudioBlock):
             return replace(snapshot, stamp=measurement.stamp), Outcome(0, [])
         predicted = self._predict(snapshot, measurement.stamp)
-        tracks = [one for one in predicted if one.sensor != measurement.sensor]
-        room = self._settings.tracks.limit - len(predicted)
-        heard, outcome = self._hear([one for one in predicted if one.sensor == measurement.sensor], measurement, room)
-        last_id = snapshot.last_id
+        own = [one for one in predicted if one.key.sensor == measurement.sensor]
+        tracks = [one for one in predicted if one not in own]
+        heard, outcome = self._hear(own, measurement, self._settings.tracks.limit - len(predicted))
         for track in heard:
-            if track.id or to_seconds(track.stamp - track.born) < self._rules.probation or not track.activities:
+            if not track.activities or to_seconds(track.stamp - track.key.stamp) < self._rules.probation:
                 tracks.append(track)
             elif np.mean(track.activities) >= CONFIRMING:
-                last_id += 1
-                tracks.append(replace(track, id=last_id, activities=()))
-        return Sphere(measurement.stamp, tuple(tracks), last_id, self._speaker(tracks, snapshot.speaker_id)), outcome
+                tracks.append(replace(track, confirmed=True, activities=()))
+        return Sphere(measurement.stamp, tuple(tracks)), outcome
 
-    def estimates(self, snapshot: Sphere, stamp: int, candidates: bool) -> Estimates:
-        tracks = [one for one in self._predict(snapshot, stamp) if one.id]
-        speaker_id = self._speaker(tracks, snapshot.speaker_id)
-        speaker_id *= any(one.id == speaker_id for one in tracks)
-        return Estimates(stamp, tuple(map(self._estimate, tracks)), (), speaker_id)
+    def name(self, snapshot: Sphere, names: Names) -> None:
+        confirmed = [one for one in snapshot.tracks if one.confirmed]
+        names.update(snapshot.tracks, confirmed, ())
+        names.give_floor(self._talking(confirmed))
+
+    def estimates(self, snapshot: Sphere, names: Names, stamp: int, candidates: bool) -> Estimates:
+        tracks = [one for one in self._predict(snapshot, stamp) if one.confirmed]
+        people = tuple(self._estimate(one, names.people.of(one)) for one in tracks)
+        speaker_id = names.speaker(self._talking(tracks))
+        return Estimates(stamp, people, (), speaker_id * any(one.id == speaker_id for one in people))
 
     def _hear(self, tracks: list[Bearing], block: AudioBlock, room: int) -> tuple[list[Bearing], Outcome]:
         """One array's tracks after its block, with at most `room` new ones."""
@@ -86,19 +88,22 @@ class SphereStepper:
 
         after, fits = [], {}
         for index, (track, activity) in enumerate(zip(tracks, activities.tolist(), strict=True)):
-            track = replace(track, origin=origin, activities=() if track.id else (*track.activities, activity))
+            track = replace(track, origin=origin, activities=() if track.confirmed else (*track.activities, activity))
             if voices:
                 likeliest = int(each[:, TRACKED][:, index].argmax())
                 track = replace(
                     track, state=sphere_filter.update(track.state, directions[likeliest], self._noise, activity)
                 )
                 if activity > ACTIVE:
-                    track, fits[likeliest] = replace(track, active_at=block.stamp), (distances[likeliest, index], 2)
+                    history = extended(track.history, Key(block.stamp, block.sensor, likeliest))
+                    track = replace(track, active_at=block.stamp, history=history)
+                    fits[likeliest] = distances[likeliest, index], 2
             after.append(track)
         # One birth at a time, or two candidates of one voice would both start a track.
         if born := bool(room > 0 and voices and each[:, NEW].max() > BIRTH):
-            state = sphere_filter.start(directions[each[:, NEW].argmax()], self._noise)
-            after.append(Bearing(block.sensor, origin, state, block.stamp, block.stamp, block.stamp))
+            key = Key(block.stamp, block.sensor, int(each[:, NEW].argmax()))
+            state = sphere_filter.start(directions[key.number], self._noise)
+            after.append(Bearing(key, (key,), origin, state, block.stamp, block.stamp))
         return after, Outcome(len(voices), list(fits.values()), born)
 
     def _predict(self, snapshot: Sphere, stamp: int) -> list[Bearing]:
@@ -111,13 +116,13 @@ class SphereStepper:
     def _is_speaking(self, track: Bearing) -> bool:
         return to_seconds(track.stamp - track.active_at) < self._settings.tracks.speaking_hold
 
-    def _speaker(self, tracks: list[Bearing], current: int) -> int:
-        return choose_speaker({one.id: one.active_at for one in tracks if one.id and self._is_speaking(one)}, current)
+    def _talking(self, tracks: list[Bearing]) -> dict[Keyed, float]:
+        return {one: one.active_at for one in tracks if self._is_speaking(one)}
 
-    def _estimate(self, track: Bearing) -> Estimate:
+    def _estimate(self, track: Bearing, number: int) -> Estimate:
         """At the typical range, and long along the bearing. One candidate's error stands for what echoes add."""
         distance, direction = self._settings.people.typical_range, track.state.position
         covariance = track.state.covariance.copy()
         covariance[POSITION, POSITION] += RANGE_SPREAD**2 * np.outer(direction, direction) + self._noise
         motion = track.origin + distance * direction, distance * track.state.velocity, distance**2 * covariance
-        return Estimate(track.id, Status.CONFIRMED, *motion, self._is_speaking(track), seen=False, range_known=False)
+        return Estimate(number, Status.CONFIRMED, *motion, self._is_speaking(track), seen=False, range_known=False)

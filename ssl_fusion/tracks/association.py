@@ -21,7 +21,7 @@ from ssl_fusion.filters.iekf import Update
 from ssl_fusion.observations.observation import SoundObservation
 from ssl_fusion.observations.sighting import Sighting
 from ssl_fusion.tracks.clutter import Clutter
-from ssl_fusion.tracks.cues import hearing, liveness, sight, speech
+from ssl_fusion.tracks.cues import hearing, sight, speech
 from ssl_fusion.tracks.track import Track
 
 LARGEST_LOG_RATIO = 200.0  # a wide array's many delays can exceed what a float holds
@@ -48,7 +48,8 @@ class Association:
             claims, truth_ratio = {}, clutter.truth_ratio(observation)
             for row, track in enumerate(tracks):
                 detection, affinity = (0.5, 1.0) if gate_alone else _expectation(track, observation)
-                if affinity and (update := kalman.update(track.state, track.viewpoint, observation)):
+                camera = track.camera_beside(observation)
+                if affinity and (update := kalman.update(track.state, track.viewpoint, observation, camera)):
                     log_ratio = min(update.log_likelihood + observation.log_volume, LARGEST_LOG_RATIO)
                     self.updates[row, column] = update
                     self._ratios[row, column] = ratio = math.exp(log_ratio) * truth_ratio * affinity
@@ -81,8 +82,8 @@ def _expectation(track: Track, observation: SoundObservation | Sighting) -> tupl
     """
     exists = probability(track.exists)
     if isinstance(observation, Sighting):
-        return exists * sight.DETECTION, liveness.affinity(track, observation) if track.sighting else 0
-    audible = track.id or not track.sighting
+        return exists * sight.DETECTION, 1 if track.sighting else 0
+    audible = track.confirmed or not track.sighting
     return exists * track.sounding * hearing.DETECTION, speech.affinity(track, observation) if audible else 0
 
 

@@ -10,15 +10,13 @@ import math
 import numpy as np
 
 from ssl_fusion.filters.gaussian import log_density
-from ssl_fusion.filters.state import VELOCITY
 from ssl_fusion.tracks.cues.sight import is_faceless
 from ssl_fusion.tracks.track import Track
 
 ROOM_VOLUME = 15.0  # m³ in which faces turn up
 PLACE_SLACK, HEIGHT_SLACK = 0.07, 0.04  # m by which two tracks of one person differ, however sure each is
-SPEED_SLACK = 0.07  # m/s
 SIZE_DOUBT = 0.12  # share by which two cameras may disagree about a range that each takes from a face's size
-SHARPEST_BEARING = 500.0  # N V: delays that agree to a hair say no more than that
+SHARPEST_BEARING = 150.0  # N V of delays that agree exactly, at most: strangers too speak from about the level
 
 _LEVEL = np.diag([1.0, 1.0, 0.0])
 
@@ -33,19 +31,13 @@ def same_place(one: Track, other: Track, reach: float = 0.0) -> float:
     if bearings := [track for track in pair if len(track.sources) == 1 and is_faceless(track)]:
         (source,) = bearings[-1].sources.values()
         (first, slope), (second, other_slope) = (source.expect(track.state.position) for track in pair)
-        spread = slope.dot(spreads[0]).dot(slope.T) + other_slope.dot(spreads[1]).dot(other_slope.T) + source.bias
-        return min(log_density(first - second, spread) + source.log_volume, math.log(SHARPEST_BEARING))
+        spread = slope.dot(spreads[0]).dot(slope.T) + source.bias
+        if is_faceless(one) or other.sounding < 0.5:  # or they might merge, and the face's gate then refuse the voice
+            spread += other_slope.dot(spreads[1]).dot(other_slope.T)
+        peak = log_density(0 * first, spread)
+        return log_density(first - second, spread) + min(source.log_volume, math.log(SHARPEST_BEARING) - peak)
     spread = spreads[0] + spreads[1] + np.diag([PLACE_SLACK, PLACE_SLACK, HEIGHT_SLACK]) ** 2
-    if one.trails and other.trails and one.trails.keys() != other.trails.keys():
-        for doubt in [
-            SIZE_DOUBT * (track.state.position - track.viewpoint) for track in pair if len(track.trails) == 1
-        ]:
+    if one.cameras and other.cameras and one.cameras != other.cameras:
+        for doubt in [SIZE_DOUBT * (own.state.position - own.viewpoint) for own in pair if len(own.cameras) == 1]:
             spread += np.outer(doubt, doubt)
     return log_density(one.state.position - other.state.position, spread) + math.log(ROOM_VOLUME)
-
-
-def same_velocity(one: Track, other: Track) -> float:
-    """At most 0: a talker who walks past a face is not that face, but it is no coincidence that two keep still."""
-    spread = (one.state.covariance + other.state.covariance)[VELOCITY, VELOCITY] + SPEED_SLACK**2 * np.eye(3)
-    difference = one.state.velocity - other.state.velocity
-    return log_density(difference, spread) - log_density(0 * difference, spread)

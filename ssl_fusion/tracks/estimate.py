@@ -8,40 +8,40 @@ from ssl_core.estimates import Estimate, Status
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
 from ssl_fusion.filters.range_guard import line_of_sight
-from ssl_fusion.filters.state import MOTION, allow_any_face
+from ssl_fusion.filters.state import MOTION, POSITION, allow_any_face
 from ssl_fusion.tracks.track import Role, Track
 
 KNOWN_RANGE_SPREAD = 0.22
 ELEVATION_BIAS = 0.12  # rad, for a voice alone
-LIFT = 0.6  # share of its elevation that may be false: most arrays are flat, and echoes lift what they hear
+LIFT = 0.5  # share of its elevation that is false, and the doubt of that: echoes lift what a flat array hears
 SIDE_BIAS = 0.04  # m: cameras that see different sides of a head put its face in different places
 ECHO_BIAS = 0.03  # rad
 
 
-def estimate(track: Track, settings: Settings) -> Estimate:
+def estimate(track: Track, number: int, settings: Settings) -> Estimate:
     """The filter's covariance, plus the errors that no number of measurements averages out."""
     state, hold = track.state, settings.tracks.speaking_hold
     distance, direction = line_of_sight(track.viewpoint, state.position)
     range_known = direction.dot(state.position_covariance).dot(direction) < (KNOWN_RANGE_SPREAD * distance) ** 2
     covariance = (allow_any_face(state) if track.sighting else state).covariance[MOTION, MOTION].copy()
+    position = state.position
     bias = (math.radians(settings.fusion.mounting_sigma_deg) * distance) ** 2
     if track.sighting:  # a box sits off the face in much the same way from frame to frame
-        bias += track.sighting.sigma**2 + SIDE_BIAS**2 * (len(track.trails) > 1)
+        bias += track.sighting.sigma**2 + SIDE_BIAS**2 * (len(track.cameras) > 1)
     elif not range_known:
         bias += (ECHO_BIAS * distance) ** 2
+        covariance[2, 2] += (ELEVATION_BIAS * distance) ** 2
         x, y, z = direction.tolist()
         outward = max(distance, settings.people.typical_range) / max(math.hypot(x, y), 0.1) - distance
-        lowered = np.array(
-            [[LIFT * outward * x, LIFT * outward * y, -LIFT * distance * z, 0, 0, 0]]
-        )  # to a level talker
-        covariance += lowered.T.dot(lowered)
-        covariance[2, 2] += (ELEVATION_BIAS * distance) ** 2
+        to_level = np.array([outward * x, outward * y, -distance * z])
+        covariance[POSITION, POSITION] += LIFT**2 * to_level[:, None] * to_level
+        position = position + LIFT * to_level * any(source.is_lifted for source in track.sources.values())
     for axis in range(3):
         covariance[axis, axis] += bias
     if track.role is Role.SOUND:
-        number, active = track.sound_id, to_seconds(track.stamp - track.heard_at) < hold
+        active = to_seconds(track.stamp - track.heard_at) < hold
     else:
-        number, active = track.id, bool(track.id) and track.is_speaking(hold)
+        active = track.confirmed and track.is_speaking(hold)
     status = Status.CONFIRMED if number else Status.SCENERY if track.role is Role.PICTURE else Status.TENTATIVE
     flags = active, track.seen, bool(range_known), track.alive > 0
-    return Estimate(number, status, state.position, state.velocity, covariance, *flags)
+    return Estimate(number, status, position, state.velocity, covariance, *flags)

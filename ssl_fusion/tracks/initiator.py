@@ -6,13 +6,13 @@ from ssl_core.odds import logit
 from ssl_core.settings import TrackSettings
 from ssl_fusion.filters.bank import Bank
 from ssl_fusion.filters.filter import Filter
+from ssl_fusion.naming import Key
 from ssl_fusion.observations.observation import SoundObservation
 from ssl_fusion.observations.sighting import Sighting
 from ssl_fusion.tracks import roles
 from ssl_fusion.tracks.track import Role, Track
 
-NEW_SOURCES = 0.005  # in each block
-NEW_FACES = 0.01  # in each frame
+BIRTH_RATE = 0.01  # new sources in each block, and new faces in each frame
 BIRTH_LEVEL = 0.1  # of `tracks.voice_evidence`: a weaker source starts no track
 DISPENSABLE = 2.0  # s unmeasured, after which an unpublished track gives its place up to a new one
 
@@ -22,24 +22,24 @@ class Initiator:
         self._filter, self._settings = kalman, settings
 
     def start(
-        self, observation: SoundObservation | Sighting, newness: float, tracks: list[Track], key: int, stamp: int
+        self, observation: SoundObservation | Sighting, newness: float, tracks: list[Track], key: Key
     ) -> Track | None:
         """`newness` is the observation's likelihood ratio for a new track, against clutter and the known `tracks`."""
         if isinstance(observation, Sighting):
             if any(_may_show(track, observation) for track in tracks):
                 return None
-            rate, sounding = NEW_FACES, 0.0
+            sounding = 0.0
         elif observation.strength >= BIRTH_LEVEL * self._settings.voice_evidence:
-            rate, sounding = NEW_SOURCES, 1.0
+            sounding = 1.0
         else:
             return None
-        exists = math.log(rate * newness)
+        exists = math.log(BIRTH_RATE * newness)
         if exists <= logit(roles.END) and not self._settings.confirm_at_once:
             return None
         if (state := self._filter.start(observation)) is None:
             return None
-        newborn = Track(key, state, stamp, stamp, observation.origin, state, exists, sounding=sounding)
-        return newborn.after(observation, state, 0.0)
+        newborn = Track(key, (), state, key.stamp, observation.origin, state, exists, sounding=sounding)
+        return newborn.after(observation, key, state)
 
     def make_room(self, tracks: list[Track]) -> list[Track]:
         """Remembered pictures and sounds must not keep a person from getting a track."""
@@ -54,4 +54,4 @@ def _may_show(track: Track, sighting: Sighting) -> bool:
     """Whether a face lies on the head or trunk of someone in sight, where detectors find false ones."""
     if track.role is Role.PICTURE or not track.seen:
         return False
-    return sighting.covers(track.state.position) or bool(track.id and sighting.is_on_body(track.state.position))
+    return sighting.covers(track.state.position) or (track.confirmed and sighting.is_on_body(track.state.position))

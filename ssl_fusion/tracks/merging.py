@@ -7,9 +7,9 @@ import numpy as np
 
 from ssl_core.odds import TINY, logit, probability
 from ssl_core.units import to_seconds
-from ssl_fusion.tracks.coincidence import SHARPEST_BEARING, same_place, same_velocity
+from ssl_fusion.naming import Key, joined
+from ssl_fusion.tracks.coincidence import SHARPEST_BEARING, same_place
 from ssl_fusion.tracks.cues import memory
-from ssl_fusion.tracks.cues.liveness import FIRST_SIGHTINGS
 from ssl_fusion.tracks.cues.sight import FACE_SEARCH, is_faceless
 from ssl_fusion.tracks.track import Role, Track
 
@@ -17,13 +17,13 @@ MERGE = 0.9  # probability
 DUPLICATE = 3.0  # prior odds that a new track doubles a given other
 YOUTH = 1.0  # s in which those odds fall by e, as the two go on side by side
 LASTING, LASTING_VOICES = 0.01, 0.5  # where they end; the second for two voices that are both being heard
+LATE = 2.0  # s for which a new voice may still turn out to be a known one that has walked
 UNWATCHED = 0.5  # s unmeasured
-RETURNING = 1.3  # prior odds that a new person is a given one who has gone unwatched
+RETURNING = 1.5  # prior odds that a new person is a given one who has gone unwatched
 FACELESS = 0.15  # share of talkers whose face a camera never finds
-MOST_SMEAR = math.radians(3)  # of a voice's bearing, beyond which its lying on a still face may be chance
 
 
-def merge_duplicates(tracks: list[Track], changed: set[int]) -> list[Track]:
+def merge_duplicates(tracks: list[Track], changed: set[Key]) -> list[Track]:
     """Takes and gives tracks oldest first. Only those whose keys are in `changed` can have become duplicates."""
     while True:
         pairs = [pair for pair in combinations(tracks, 2) if pair[0].key in changed or pair[1].key in changed]
@@ -59,8 +59,7 @@ def _duplicates(older: Track, younger: Track) -> float:
         prior *= one * other + (1 - one) * (1 - other)
         if prior * SHARPEST_BEARING < MERGE / (1 - MERGE):  # settles most pairs without comparing them
             return -math.inf
-    log_odds = math.log(prior) + same_place(older, younger)
-    return log_odds + same_velocity(older, younger) if log_odds > 0 else log_odds
+    return math.log(prior) + same_place(older, younger)
 
 
 def _among_faces(voice: Track, face: Track, tracks: list[Track]) -> float:
@@ -73,48 +72,53 @@ def _among_faces(voice: Track, face: Track, tracks: list[Track]) -> float:
 
 def _voice_and_face(voice: Track, face: Track) -> float:
     """Until the voice's own face has had time to be found, one that was there before may well be a poster."""
-    if voice.role is not Role.PERSON or not voice.sources or not (face.seen or face.id):
+    if voice.role is not Role.PERSON or not voice.sources or not (face.seen or face.confirmed):
         return -math.inf
-    if face.alive <= 0 and not face.id and min(source.smear for source in voice.sources.values()) > MOST_SMEAR:
+    if not face.confirmed and voice.top_pace > memory.STROLL:  # a talker who walks past a picture is not that picture
         return -math.inf
-    unfound = FACELESS + math.exp(-voice.missed_for / FACE_SEARCH) * (face.born < voice.born and not face.id)
-    prior, reach = probability(face.exists) * face.human / unfound, 0.0 if face.seen else memory.reach(face)
-    return math.log(prior + TINY) + same_place(face, voice, reach) + same_velocity(voice, face)
+    unfound = FACELESS + math.exp(-voice.missed_for / FACE_SEARCH) * (face.born < voice.born and not face.confirmed)
+    prior, reach = (
+        probability(face.exists) * face.human / unfound,
+        0.0 if face.seen else memory.reach(face, memory.walking_speed(face)),
+    )
+    return math.log(prior + TINY) + same_place(face, voice, reach)
 
 
 def _may_have_become(gone: Track, found: Track) -> bool:
-    """A new person may be a known one. And a face that has left its place may be one that has come since."""
-    if found.id or gone.idle <= UNWATCHED:
+    """A new person may be a known one, and a new face one that was seen until it came."""
+    if gone.idle <= UNWATCHED:
         return False
-    if gone.id:
-        return found.role is Role.PERSON
-    watched = all(any(trail.sightings > FIRST_SIGHTINGS for trail in one.trails.values()) for one in (gone, found))
-    return watched and gone.missed_for > UNWATCHED and gone.seen_at < found.born
+    if found.confirmed:
+        voices = not (gone.sighting or found.sighting) and gone.confirmed
+        return voices and gone.born < found.born and to_seconds(found.stamp - found.born) < LATE
+    if gone.confirmed and found.role is Role.PERSON:
+        return True
+    left = gone.confirmed or (gone.exists > 0 and gone.missed_for > UNWATCHED)
+    return bool(gone.sighting and found.sighting) and left and found.exists > 0 and gone.seen_at < found.born
 
 
 def _found_again(gone: Track, found: Track) -> float:
     """An id must be given now or never, so even odds will do."""
-    stayed, walked = memory.whereabouts(gone)
-    here, nearby = math.exp(same_place(gone, found)), math.exp(same_place(gone, found, memory.reach(gone)))
+    speed = max(memory.walking_speed(gone), memory.walking_speed(found))
+    stayed, walked = memory.whereabouts(gone, speed)
+    here, nearby = math.exp(same_place(gone, found)), math.exp(same_place(gone, found, memory.reach(gone, speed)))
     return logit(MERGE) + math.log(RETURNING * (stayed * here + walked * nearby) + TINY)
 
 
 def _merge(older: Track, younger: Track) -> Track:
-    """The better state and the stronger evidence of each kind, under the older id."""
+    """The better state and the stronger evidence of each kind, under the older key."""
     pair = older, younger
     best = min(pair, key=_vagueness)
     heard = max(pair, key=lambda track: track.loudness)
     return best.but(
         key=older.key,
-        born=older.born,
+        history=joined(older.history, younger.history),
         exists=max(older.exists, younger.exists),
         speech=max(older.speech, younger.speech),
-        speech_record=max(older.speech_record, younger.speech_record),
         direct=max(older.direct, younger.direct),
         alive=max(older.alive, younger.alive),
         role=Role.PERSON if Role.PERSON in (older.role, younger.role) else best.role,
-        id=min((track.id for track in pair if track.id), default=0),
-        sound_id=older.sound_id or younger.sound_id,
+        confirmed=older.confirmed or younger.confirmed,
         lost_at=max(older.lost_at, younger.lost_at),
         sources=older.sources | younger.sources,
         sounding=max(older.sounding, younger.sounding),
@@ -123,7 +127,7 @@ def _merge(older: Track, younger: Track) -> Track:
         independence=max(pair, key=lambda track: track.direct).independence,
         spoke_at=max(older.spoke_at, younger.spoke_at),
         turn_began=heard.turn_began,
-        trails=younger.trails | older.trails,
+        cameras=older.cameras | younger.cameras,
         others=older.others | younger.others,
     )
 

@@ -3,7 +3,6 @@
 from ssl_core.odds import logit, probability
 from ssl_core.settings import TrackSettings
 from ssl_core.units import to_seconds
-from ssl_fusion.tracks.cues.memory import is_still
 from ssl_fusion.tracks.track import Role, Track
 
 CONFIRM = 0.9  # the probability at which a track is first published
@@ -20,7 +19,8 @@ def review(track: Track, settings: TrackSettings) -> Track:
     role = role_of(track, settings)
     if role is track.role:
         return track
-    return track.but(role=role, lost_at=track.stamp if track.role is Role.PERSON else track.lost_at)
+    lost_at = track.stamp if track.role is Role.PERSON else track.lost_at
+    return track.but(role=role, lost_at=lost_at, confirmed=track.confirmed or role is Role.PERSON)
 
 
 def role_of(track: Track, settings: TrackSettings) -> Role:
@@ -28,7 +28,7 @@ def role_of(track: Track, settings: TrackSettings) -> Role:
         return Role.PERSON
     if track.sighting:
         watched = to_seconds(track.seen_at - track.born) > WATCHED
-        return Role.PICTURE if watched and not (track.id or track.stirring) and is_still(track) else Role.CANDIDATE
+        return Role.PICTURE if watched and track.human < KEEP else Role.CANDIDATE
     return Role.SOUND if _is_sound(track, settings) else Role.CANDIDATE
 
 
@@ -39,7 +39,7 @@ def has_ended(track: Track, settings: TrackSettings) -> bool:
         return True
     if track.role is Role.PERSON or to_seconds(track.stamp - track.lost_at) < LOST_FOR:
         return False
-    return probability(track.exists) < (KEEP if track.id else END) or track.drift > settings.lost_sigma
+    return probability(track.exists) < (KEEP if track.confirmed else END) or track.drift > settings.lost_sigma
 
 
 def _is_person(track: Track, settings: TrackSettings) -> bool:
@@ -47,13 +47,14 @@ def _is_person(track: Track, settings: TrackSettings) -> bool:
     if probability(track.exists) * track.human <= needed or track.drift > settings.lost_sigma:
         return False
     spoken = track.loudness >= settings.voice_evidence and to_seconds(track.heard_at - track.born) >= SHORTEST_WORD
-    return bool(track.id) or track.alive > 0 or spoken
+    return track.confirmed or track.alive > 0 or spoken
 
 
 def _is_sound(track: Track, settings: TrackSettings) -> bool:
     """A knock is over before the speech detector is sure. It is published once it has stopped without a word."""
-    if track.idle > SOUND_SHOWN or track.speech >= (0 if track.sound_id or track.idle > STOPPED else -logit(CONFIRM)):
+    shown = track.role is Role.SOUND
+    if track.idle > SOUND_SHOWN or track.speech >= (0 if shown or track.idle > STOPPED else -logit(CONFIRM)):
         return False
     exists = probability(track.exists)
-    shown = bool(track.sound_id) or (exists > CONFIRM and track.summed_strength >= settings.voice_evidence)
+    shown = shown or (exists > CONFIRM and track.summed_strength >= settings.voice_evidence)
     return shown and exists * probability(track.direct) > KEEP

@@ -1,17 +1,16 @@
-"""Who has the floor."""
+"""Who may have the floor."""
 
 from ssl_core.units import to_seconds
-from ssl_fusion.stepper import choose_speaker
-from ssl_fusion.tracks.track import Role, Track
+from ssl_fusion.naming import Keyed
+from ssl_fusion.tracks.track import Track
 
 LONGEST_TURN = 8.0  # s without a pause, after which a voice may be a television's
 
 
-def speaker_among(tracks: list[Track], current: int, hold: float) -> int:
-    """The id of who speaks now, or spoke last."""
-    talking = [track for track in tracks if track.role is Role.PERSON and track.is_speaking(hold)]
-    entitled = [track for track in talking if not any(_gives_way(track, other) for other in talking)]
-    return choose_speaker({track.id: track.loudness for track in entitled}, current)
+def contenders(people: list[Track], hold: float) -> dict[Keyed, float]:
+    """Those who speak now, each with their loudness."""
+    talking = [track for track in people if track.is_speaking(hold)]
+    return {track: track.loudness for track in talking if not any(_gives_way(track, other) for other in talking)}
 
 
 def _gives_way(track: Track, other: Track) -> bool:

@@ -1,15 +1,16 @@
 """Everything tracked at one moment, and the step from one measurement to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from ssl_core.estimates import Estimates
-from ssl_core.measurements import CameraFrame, Measurement
+from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.rig import Room
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
 from ssl_fusion.filters.bank import make_filter
+from ssl_fusion.naming import Key, Names
 from ssl_fusion.observations.delays import Delays
 from ssl_fusion.observations.observation import SoundObservation
 from ssl_fusion.observations.osls import gives_positions
@@ -19,25 +20,23 @@ from ssl_fusion.stepper import NEVER, Outcome
 from ssl_fusion.tracks import roles
 from ssl_fusion.tracks.association import Association
 from ssl_fusion.tracks.clutter import Clutter
-from ssl_fusion.tracks.cues import hearing, memory
-from ssl_fusion.tracks.cues.realignment import Corrections, realign
+from ssl_fusion.tracks.cues import crowding, echo, hearing, liveness, memory, sight, speech
+from ssl_fusion.tracks.cues.realignment import realign
 from ssl_fusion.tracks.estimate import estimate
-from ssl_fusion.tracks.evidence import weigh_block, weigh_frame
 from ssl_fusion.tracks.initiator import Initiator
 from ssl_fusion.tracks.merging import merge_duplicates
-from ssl_fusion.tracks.speaker import speaker_among
+from ssl_fusion.tracks.speaker import contenders
 from ssl_fusion.tracks.track import Role, Track
+
+Ratios = Mapping[Key, float]  # the association's likelihood ratio for each track that was there before a measurement
+Taken = Mapping[Key, SoundObservation | Sighting]  # the observation of each track that took one, or was started by one
 
 
 class Snapshot(NamedTuple):
     stamp: int
     tracks: tuple[Track, ...]  # oldest first
     clutter: dict[str, Clutter]  # by sensor
-    corrections: dict[str, Corrections]  # by sensor
-    last_key: int
-    last_id: int
-    last_sound_id: int
-    speaker_id: int
+    alignments: dict[str, tuple[float, float]]  # the yaw and latency by which each array's last block was corrected
 
 
 class KalmanStepper:
@@ -50,16 +49,17 @@ class KalmanStepper:
         self._initiator = Initiator(self._filter, settings.tracks)
         self._observe = lru_cache(32)(self._observations)  # a late measurement has the later ones applied again
 
-    def empty(self, before: Snapshot | None) -> Snapshot:
-        return Snapshot(NEVER, (), {}, {}, 0, before.last_id if before else 0, before.last_sound_id if before else 0, 0)
+    def empty(self) -> Snapshot:
+        return Snapshot(NEVER, (), {}, {})
 
     def step(self, snapshot: Snapshot, measurement: Measurement) -> tuple[Snapshot, Outcome]:
         """Predict, associate, update, start new tracks, weigh the cues, merge, and decide what each track is."""
-        stamp, observations = measurement.stamp, self._observe(measurement)
+        stamp, sensor, observations = measurement.stamp, measurement.sensor, self._observe(measurement)
         tracks = self._initiator.make_room(self._predict(snapshot.tracks, snapshot.stamp, stamp))
-        corrections = Corrections.of(measurement)
-        tracks = realign(tracks, measurement, snapshot.corrections.get(measurement.sensor, corrections))
-        clutter = snapshot.clutter.get(measurement.sensor, Clutter())
+        alignment = (measurement.yaw, measurement.latency) if isinstance(measurement, AudioBlock) else (0.0, 0.0)
+        if alignment != (before := snapshot.alignments.get(sensor, alignment)):
+            tracks = [realign(track, sensor, alignment[0] - before[0], alignment[1] - before[1]) for track in tracks]
+        clutter = snapshot.clutter.get(sensor, Clutter())
         association = Association(tracks, observations, clutter, self._filter, self._rules.confirm_at_once)
         ratios = {track.key: association.likelihood_ratio(row) for row, track in enumerate(tracks)}
 
@@ -67,47 +67,58 @@ class KalmanStepper:
         for row, column in association.pairs:
             track, update, observation = tracks[row], association.updates[row, column], observations[column]
             fits.append((update.distance, len(observation.value)))
-            updated = track.after(observation, update.state, update.distance / len(observation.value))
+            updated = track.after(observation, Key(stamp, sensor, column), update.state)
             tracks[row], taken[track.key] = memory.note_pace(updated, track.idle), observation
             if track.role is not Role.CANDIDATE:
                 strays.remove(observation)
-        last_key = snapshot.last_key
         for column, observation in enumerate(observations):
             if observation not in taken.values() and len(tracks) < self._rules.limit:
                 newness = association.unclaimed(column) * clutter.truth_ratio(observation)
-                if newborn := self._initiator.start(observation, newness, tracks, last_key + 1, stamp):
-                    last_key, taken[newborn.key] = newborn.key, observation
+                if newborn := self._initiator.start(observation, newness, tracks, Key(stamp, sensor, column)):
+                    taken[newborn.key] = observation
                     tracks.append(newborn)
 
         if isinstance(measurement, CameraFrame):
-            tracks = weigh_frame(tracks, ratios, taken, measurement, self._settings.people.max_range)
-            offered = len(measurement.faces)
+            tracks, offered = self._weigh_frame(tracks, ratios, taken, measurement), len(measurement.faces)
         else:
-            tracks, offered = weigh_block(tracks, ratios, taken, measurement), len(measurement.sources)
+            tracks, offered = _weigh_block(tracks, ratios, taken, measurement), len(measurement.sources)
         tracks = merge_duplicates([roles.review(track, self._rules) for track in tracks], set(taken))
-        tracks, last_id, last_sound_id = _number(tracks, snapshot.last_id, snapshot.last_sound_id)
-        speaker_id = speaker_among(tracks, snapshot.speaker_id, self._rules.speaking_hold)
-        learnt = {**snapshot.clutter, measurement.sensor: clutter.after(strays)}
-        in_use = {**snapshot.corrections, measurement.sensor: corrections}
-        after = Snapshot(stamp, tuple(tracks), learnt, in_use, last_key, last_id, last_sound_id, speaker_id)
-        return after, Outcome(offered, fits, last_key - snapshot.last_key)
+        learnt = {**snapshot.clutter, sensor: clutter.after(strays)}
+        after = Snapshot(stamp, tuple(tracks), learnt, {**snapshot.alignments, sensor: alignment})
+        return after, Outcome(offered, fits, len(taken) - len(fits))
 
-    def estimates(self, snapshot: Snapshot, stamp: int, candidates: bool) -> Estimates:
+    def name(self, snapshot: Snapshot, names: Names) -> None:
+        people, sounds = ([one for one in snapshot.tracks if one.role is role] for role in (Role.PERSON, Role.SOUND))
+        names.update(snapshot.tracks, people, sounds)
+        names.give_floor(contenders(people, self._rules.speaking_hold))
+
+    def estimates(self, snapshot: Snapshot, names: Names, stamp: int, candidates: bool) -> Estimates:
         wanted = [track for track in snapshot.tracks if candidates or track.role is not Role.CANDIDATE]
         by_role: dict[Role, list[Track]] = {role: [] for role in Role}
         for track in self._predict(wanted, snapshot.stamp, stamp):
             # Only a measurement confirms, but time alone can lose a track.
             lost = track.role is not Role.CANDIDATE and roles.role_of(track, self._rules) is not track.role
             by_role[Role.CANDIDATE if lost else track.role].append(track)
-        people, others = by_role[Role.PERSON], by_role[Role.PICTURE] + by_role[Role.CANDIDATE]
-        speaker_id = speaker_among(people, snapshot.speaker_id, self._rules.speaking_hold)
-        return Estimates(
-            stamp,
-            tuple([estimate(track, self._settings) for track in people]),
-            tuple([estimate(track, self._settings) for track in others if candidates]),
-            speaker_id if any(track.id == speaker_id for track in people) else 0,
-            tuple([estimate(track, self._settings) for track in by_role[Role.SOUND]]),
+        people, others, sounds = (
+            tuple([estimate(track, ids.of(track), self._settings) for track in tracks])
+            for tracks, ids in (
+                (by_role[Role.PERSON], names.people),
+                (by_role[Role.PICTURE] + by_role[Role.CANDIDATE] if candidates else [], names.people),
+                (by_role[Role.SOUND], names.sounds),
+            )
         )
+        speaker_id = names.speaker(contenders(by_role[Role.PERSON], self._rules.speaking_hold))
+        return Estimates(stamp, people, others, speaker_id * any(one.id == speaker_id for one in people), sounds)
+
+    def _weigh_frame(self, tracks: list[Track], ratios: Ratios, taken: Taken, frame: CameraFrame) -> list[Track]:
+        known, weighed = frozenset(track.key for track in tracks), []
+        for track in tracks:
+            if isinstance(sighting := taken.get(track.key), Sighting):
+                found = sight.found(liveness.weigh(track, sighting), ratios.get(track.key, 0))
+                weighed.append(found.but(others=track.others.union(taken) & known))
+            else:
+                weighed.append(sight.missed(track, frame, tracks, self._settings.people.max_range))
+        return weighed
 
     def _observations(self, measurement: Measurement) -> Sequence[SoundObservation | Sighting]:
         settings = self._settings
@@ -122,30 +133,29 @@ class KalmanStepper:
         if not seconds:
             return list(earlier)
         for track in earlier:
-            resting = memory.rests(track) and not self._rules.confirm_at_once
-            if resting:
-                state = memory.at_rest(track, seconds)
-            else:
-                state = self._filter.predict(track.state, seconds, track.viewpoint, track.surprise)
             track = track.but(
-                state=state,
                 stamp=stamp,
-                resting=resting,
                 exists=memory.existence_after(track, seconds),
+                speech=speech.odds_after(track, seconds),
                 sounding=hearing.sounding_after(track, seconds),
             )
+            if memory.is_remembered(track) and not self._rules.confirm_at_once:
+                track = track.but(state=memory.remembered(track))
+            else:
+                track = track.but(state=self._filter.predict(track.state, seconds, track.viewpoint))
             if not roles.has_ended(track, self._rules):
                 tracks.append(track)
         return tracks
 
 
-def _number(tracks: list[Track], last_id: int, last_sound_id: int) -> tuple[list[Track], int, int]:
-    """Gives ids to new people and to new sounds, which are counted apart."""
-    for index, track in enumerate(tracks):
-        if track.role is Role.PERSON and not track.id:
-            last_id += 1
-            tracks[index] = track.but(id=last_id)
-        elif track.role is Role.SOUND and not track.sound_id:
-            last_sound_id += 1
-            tracks[index] = track.but(sound_id=last_sound_id)
-    return tracks, last_id, last_sound_id
+def _weigh_block(tracks: list[Track], ratios: Ratios, taken: Taken, block: AudioBlock) -> list[Track]:
+    sources = {key: source for key, source in taken.items() if isinstance(source, SoundObservation)}
+    strengths, seconds = {key: source.strength for key, source in sources.items()}, to_seconds(block.duration)
+    tracks = [hearing.weigh(track, ratios[track.key]) if track.key in ratios else track for track in tracks]
+    heard = [track for track in tracks if track.key in sources]
+    return [
+        echo.weigh(speech.weigh(track, sources[track.key]), tracks, strengths, seconds)
+        if track.key in sources
+        else crowding.weigh(track, heard, seconds)
+        for track in tracks
+    ]

@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import Any
 
 from ssl_core.odds import probability
 from ssl_core.units import SECOND, Array, to_seconds
-from ssl_fusion.filters.state import POSITION, State
+from ssl_fusion.filters.state import State
+from ssl_fusion.naming import Key, extended
+from ssl_fusion.observations.delays import Delays
 from ssl_fusion.observations.observation import SoundObservation
 from ssl_fusion.observations.sighting import Sighting
 from ssl_fusion.stepper import NEVER
 
 LOUDNESS_MEMORY = 0.7  # s
 SEEN_HOLD = SECOND // 2
+LEAST_BASELINE = 0.3  # of the range
 NO_EVIDENCE = -math.inf  # the log odds of speech for a track never heard, and of life for one never seen
+PROOF = 12.0  # log odds that nothing takes back
 
 
 class Role(Enum):
@@ -28,14 +32,9 @@ class Role(Enum):
     PICTURE = 3
 
 
-class Trail(NamedTuple):
-    """Where one camera first saw a face, and how far it has come since."""
-
-    origin: Array  # of the camera then
-    place: Array  # of the face
-    sightings: int
-    shift: Array  # running mean, in metres across the line of sight
-    growth: float  # running mean, in log size
+def weighed(log_odds: float, evidence: float, least: float) -> float:
+    """A sequential test that can end only one way. Below `least`, it would take too long to change its mind."""
+    return PROOF if log_odds >= PROOF else min(max(log_odds + evidence, least), PROOF)
 
 
 def fade(loudness: float, nanoseconds: int) -> float:
@@ -53,10 +52,10 @@ class Track:
     What is left is an echo, or for a face a picture.
     """
 
-    key: int  # unique; lower is older
+    key: Key
+    history: tuple[Key, ...]  # see naming.py
     state: State
     stamp: int  # that the state holds for
-    born: int
     viewpoint: Array  # of the sensor that last measured it
     measured: State  # just after that
 
@@ -66,38 +65,40 @@ class Track:
     alive: float = NO_EVIDENCE  # against a picture
 
     role: Role = Role.CANDIDATE
-    id: int = 0  # as a person; it is kept while they are lost
-    sound_id: int = 0
+    confirmed: bool = False  # it has been a person, and may be lost for now
     lost_at: int = NEVER  # when it was last a person
-    mean_fit: float = 0.0  # running mean of d² per dimension
     pace: tuple[float, float] = (0.0, 0.0)  # running mean of the level velocity
+    top_pace: float = 0.0  # m/s: the highest of late
     walked_at: int = NEVER
-    resting: bool = False
 
     sources: dict[str, SoundObservation] = field(default_factory=dict)  # the clearest of late from each array
     sounding: float = 0.0  # the probability that it makes sound now
     heard_at: int = NEVER
     summed_strength: float = 0.0  # fading, at `heard_at`
-    independence: dict[int, float] = field(default_factory=dict)  # log odds against being each other track's echo
-    speech_record: float = 0.0  # log odds for a voice, from all its sources so far
+    independence: dict[Key | None, float] = field(
+        default_factory=dict
+    )  # log odds against being each other track's echo
     spoke_at: int = NEVER
     turn_began: int = NEVER
 
     sighting: Sighting | None = None  # the latest
     seen_at: int = NEVER
+    unseen_for: float = 0.0  # s before that
     sought_at: int = NEVER  # when a camera last had it in view
     missed_for: float = 0.0  # s in view since it was seen
-    trails: dict[str, Trail] = field(default_factory=dict)  # by camera
-    foreground: float = math.nan  # running mean of the face's foreground ratio
-    flatness: float = 0.0  # the same for whether depth shows it flat
-    stirring: bool = False  # whether its last sightings tell for a person at all
-    others: frozenset[int] = frozenset()  # keys of tracks seen in the same frame, which are other people
+    cameras: frozenset[str] = frozenset()  # that have seen it
+    as_picture: State | None = None  # where it is if it cannot move
+    others: frozenset[Key] = frozenset()  # tracks seen in the same frame, which are other people
 
     def but(self, **changes: Any) -> Track:
         """As dataclasses.replace, at a tenth of its cost."""
         changed = object.__new__(Track)
         object.__setattr__(changed, "__dict__", self.__dict__ | changes)
         return changed
+
+    @property
+    def born(self) -> int:
+        return self.key.stamp
 
     @property
     def human(self) -> float:
@@ -122,27 +123,32 @@ class Track:
         return fade(self.summed_strength, self.stamp - self.heard_at)
 
     @property
-    def surprise(self) -> float:
-        return fade(self.mean_fit, self.stamp - self.measured_at)
-
-    @property
     def drift(self) -> float:
-        """Metres of doubt that coasting has added: the variance, and the way gone on a guess."""
-        if self.state is self.measured:
-            return 0.0
-        gone = math.dist(self.state.mean.tolist()[POSITION], self.measured.mean.tolist()[POSITION])
-        return math.sqrt(max(self.state.position_variance - self.measured.position_variance, 0) + gone**2)
+        """Metres of doubt that coasting has added."""
+        return math.sqrt(max(self.state.position_variance - self.measured.position_variance, 0))
 
     def is_speaking(self, hold: float) -> bool:
         return to_seconds(self.stamp - self.spoke_at) < hold
 
-    def after(self, observation: SoundObservation | Sighting, state: State, fit: float) -> Track:
-        """With the `state` that an observation gave, whose d² per dimension was `fit`."""
+    def camera_beside(self, observation: SoundObservation | Sighting) -> Array | None:
+        """Where the camera that last saw it is, if that is too near a compact array for the two to triangulate."""
+        if not (self.sighting and isinstance(observation, Delays) and observation.compact):
+            return None
+        camera = self.sighting.origin
+        return camera if math.dist(camera, observation.origin) < LEAST_BASELINE * self.sighting.range else None
+
+    def after(self, observation: SoundObservation | Sighting, key: Key, state: State) -> Track:
+        """With the `state` that an observation gave."""
         track = self.but(
-            state=state, measured=state, viewpoint=observation.origin, mean_fit=0.75 * self.mean_fit + 0.25 * fit
+            state=state,
+            measured=state,
+            viewpoint=observation.origin if (camera := self.camera_beside(observation)) is None else camera,
+            history=extended(self.history, key),
         )
         if isinstance(observation, Sighting):
-            return track.but(sighting=observation, seen_at=self.stamp, missed_for=0.0)
+            cameras = self.cameras | {observation.sensor}
+            gap = to_seconds(self.stamp - self.seen_at)
+            return track.but(sighting=observation, seen_at=self.stamp, unseen_for=gap, missed_for=0.0, cameras=cameras)
         # Tracks are compared through these, and a faint one's doubt would let any two agree.
         earlier = self.sources.get(observation.sensor, observation)
         clearer = fade(earlier.strength, observation.stamp - earlier.stamp) > observation.strength

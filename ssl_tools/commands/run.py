@@ -9,6 +9,7 @@ from typing import Any
 import cv2
 
 from ssl_core.corrections import summarise
+from ssl_core.models import advice
 from ssl_core.settings import DECLARED, load_settings
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Request
@@ -48,6 +49,7 @@ def main(options: Namespace) -> None:
             "frame": recording.rig.frame,
             "ros": options.ros,
             "preset": options.preset,
+            "models": sorted({name for health in run.health.values() for name in health.models}),
             "tracks": people,
             "sounds": sounds,
             "score": score and score.figures(),
@@ -71,6 +73,8 @@ def main(options: Namespace) -> None:
 
     for warning in summary["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
+    if lacking := {name for health in run.health.values() for name in health.lacking}:
+        print(f"note: {advice(lacking)}", file=sys.stderr)
     print(f"{people} track(s) in {recording.duration:.1f} s" + (f", and {sounds} other sound(s)" if sounds else ""))
     if score:
         print(", ".join(f"{name} {value}" for name, value in describe(score.figures()).items()))

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ssl_core.errors import InputError
 from ssl_core.libraries import share_folder, use_libraries
+from ssl_core.models import DOWNLOAD
 
 KEPT = ("numpy", "scipy")  # ROS and apt's modules were compiled against these
 
@@ -26,6 +27,7 @@ def main(_options: Namespace) -> int:
     for wanted in (requirements(share / "setup.cfg"), ["--no-deps", "--requirement", str(share / "speech.txt")]):
         _run("its message is above", folder / "bin/python", "-m", "pip", "install", *wanted)
     print(f"The libraries are in {folder}. Run this again if you delete the workspace's install folder.")
+    print(f"Next, {DOWNLOAD} gets the models that find turned heads and bodies.")
     use_libraries()
     lacking = list(_lacking())
     for line in lacking:
@@ -34,13 +36,12 @@ def main(_options: Namespace) -> int:
 
 
 def requirements(setup_file: Path) -> list[str]:
-    """Those of the package, with NumPy, SciPy and OpenCV left as the system has them, and Silero left to speech.txt."""
+    """Those of the package, with NumPy, SciPy and OpenCV left as the system has them."""
     config = ConfigParser()
     config.read(setup_file)
     lines = (config["options"]["install_requires"] + config["options.extras_require"]["capture"]).split("\n")
     kept = [f"{name}=={import_module(name).__version__}" for name in KEPT if find_spec(name)]
-    spared = ("silero", "opencv") if find_spec("cv2") else ("silero",)
-    return [line for line in lines if line and not line.startswith(spared)] + kept
+    return [line for line in lines if line and not (line.startswith("opencv") and find_spec("cv2"))] + kept
 
 
 def _run(cure: str, *command: object) -> None:

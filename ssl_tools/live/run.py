@@ -11,7 +11,7 @@ from ssl_core.estimates import Estimates
 from ssl_core.health import Health
 from ssl_core.settings import Settings
 from ssl_core.units import to_stamp
-from ssl_ros.diagnostics import CORRECTION_PREFIX, FAULT_PREFIX
+from ssl_ros.diagnostics import CORRECTION_PREFIX, FAULT_PREFIX, LACKING, MODELS
 from ssl_ros.graph import nodes_for
 from ssl_ros.messages import read_tracks
 from ssl_tools.inputs.recording import Recording
@@ -51,6 +51,8 @@ class LiveRun:
             for entry in status.values:
                 if entry.value.isdigit():
                     health.counts[entry.key] = int(entry.value)
+                elif entry.key in (MODELS, LACKING):
+                    (health.models if entry.key == MODELS else health.lacking)[:] = entry.value.split(", ")
                 elif entry.key.startswith(FAULT_PREFIX):
                     health.faults[entry.key.removeprefix(FAULT_PREFIX)] = entry.value
                 elif entry.key.startswith(CORRECTION_PREFIX):

@@ -1,5 +1,7 @@
 """The robot's own body, and its automatic gain, in a free field."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from helpers import RING, arrival_times, delayed, make_rig
@@ -14,6 +16,7 @@ from ssl_core.units import to_stamp
 from ssl_tools.simulator import noises
 
 NECK = [-0.05, 0.1, -0.1]  # at an azimuth of 117°
+on_a_head = partial(make_listener, parent="head")
 
 
 def from_near(signal, position=NECK):
@@ -30,21 +33,25 @@ def jerks(seconds):
 @pytest.mark.parametrize("sound", [jerks, speech])
 def test_what_comes_from_the_body_is_no_source(sound, position):
     samples = hiss(from_near(sound(5), position))
-    assert len(clear_azimuths(hear(make_listener(), samples))) == 0
-    assert len(clear_azimuths(hear(make_listener(settings={"tracks.people_only": False}), samples))) > 5
+    assert len(clear_azimuths(hear(on_a_head(), samples))) == 0
+    assert len(clear_azimuths(hear(on_a_head(settings={"tracks.people_only": False}), samples))) > 5
+
+
+def test_someone_who_leans_up_to_an_array_that_is_fixed_in_the_room_is_heard():
+    assert len(clear_azimuths(hear(make_listener(), hiss(from_near(speech(3), [0.2, 0, 0.1]))))) > 20
 
 
 def test_a_talker_is_heard_through_the_robots_louder_voice():
     talker = np.concatenate([np.zeros(32000), speech(4, seed=5)])
     samples = hiss(from_near(3 * speech(6)) + from_azimuth(talker, -40))
-    azimuths, alone = (clear_azimuths(hear(make_listener(), one)) for one in (samples, hiss(from_azimuth(talker, -40))))
+    azimuths, alone = (clear_azimuths(hear(on_a_head(), one)) for one in (samples, hiss(from_azimuth(talker, -40))))
     assert np.sum(np.abs(azimuths + 40) < 5) > 0.6 * len(alone)
     assert np.mean(np.abs(azimuths + 40) < 10) > 0.95
 
 
 @pytest.mark.parametrize("metres", [0.5, 1.0])
 def test_a_near_talker_in_a_room_without_echoes_is_not_the_body(metres):
-    blocks = hear(make_listener(), hiss(from_near(speech(3), metres * np.array([0.8, 0, 0.6]))))
+    blocks = hear(on_a_head(), hiss(from_near(speech(3), metres * np.array([0.8, 0, 0.6]))))
     assert len(clear_azimuths(blocks)) > 20
 
 

@@ -80,7 +80,7 @@ def test_a_model_starts_from_differences_of_the_first_positions(motion, mean, bl
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_each_axis_has_its_own_noise_and_two_half_steps_make_a_whole_one(order):
     model, start = Kinematic(order, np.ones(3)), State(np.arange(10.0), np.zeros((10, 10)))
-    whole, halves = model.predict(start, 0.4, 0), model.predict(model.predict(start, 0.2, 0), 0.2, 0)
+    whole, halves = model.predict(start, 0.4), model.predict(model.predict(start, 0.2), 0.2)
     assert halves.mean == pytest.approx(whole.mean) and halves.covariance == pytest.approx(whole.covariance)
     assert whole.covariance[0, 0] > 0 == whole.covariance[0, 1]
     assert whole.mean[0] == pytest.approx([0, 3 * 0.4, 3 * 0.4 + 7 * 0.08][order - 1])

@@ -32,8 +32,19 @@ def test_every_figure_on_a_case_worked_out_by_arithmetic(evaluate):
     truth = [(0, 0, 0, 0, 0), (1, 0, 0, 0, 1), (2, 0, 0, 0, 0), (3, 0, 0, 0, 1), (4, 0, 0, 0, 1)]
     expected = {"rmse": 0.1**0.5, "coverage": 3 / 4, "false": 1 / 5, "switches": 1}
     assert evaluate(tracks, truth) == pytest.approx(
-        expected | {"inside95": 2 / 3, "speaking_right": 2 / 3, "on_talker": 1 / 3}
+        expected
+        | {"inside95": 2 / 3, "speaking_right": 2 / 3, "on_talker": 1 / 3, "longest_loss": 1, "idf1": 2 * 2 / (4 + 4)}
     )
+
+
+def test_two_people_under_one_id_make_no_switch_but_halve_idf1(evaluate):
+    figures = evaluate([(t, 1, 0, 0) for t in range(4)], [(t, t // 2, 0, 0, 1) for t in range(4)])
+    assert (figures["coverage"], figures["switches"], figures["idf1"]) == (1, 0, 0.5)
+
+
+def test_the_longest_loss_is_one_persons_longest_stretch_without_a_track(evaluate):
+    truth = [(t / 2, 0, 0, 0, 1) for t in range(10)]
+    assert evaluate([(t, 1, 0, 0) for t in (0, 1, 3, 4)], truth)["longest_loss"] == 1.5
 
 
 def test_a_person_keeps_their_track_while_it_is_close(evaluate):

@@ -49,13 +49,13 @@ def test_a_face_is_found_in_its_window_and_only_there(detector, request):
 
 
 def test_yunet_finds_nothing_in_a_blank_sliver(yunet_model):
-    detector = YuNetDetector(load_settings(overrides={"vision.model": yunet_model}).vision)
+    detector = YuNetDetector(yunet_model)
     for shape in [(200, 200), (24, 90), (90, 24), (24, 24)] * 5:
         assert detector.detect(np.full(shape, 128, np.uint8), 40, thorough=True) == []
 
 
 def test_yunet_doubts_the_size_of_a_face_that_it_can_hardly_make_out(yunet_model):
-    detector = YuNetDetector(load_settings(overrides={"vision.model": yunet_model}).vision)
+    detector = YuNetDetector(yunet_model)
     patch = picture_with_face(60, 60, 30)[:120, :120]
     (clear,), (blurred,) = (detector.detect(one, 40, True) for one in (patch, cv2.GaussianBlur(patch, None, 2)))
     assert blurred.size_sigma > 1.3 * clear.size_sigma
@@ -63,8 +63,8 @@ def test_yunet_doubts_the_size_of_a_face_that_it_can_hardly_make_out(yunet_model
 
 def test_following_a_face_makes_a_doubtful_size_no_surer():
     pixels, found = picture_with_face(220, 190, 42), Box(220, 190, 42, 0.1, 0.5)
-    follower = Follower(shot(pixels), LENS, found, 42)
-    assert follower.follow(shot(pixels), 42) and follower.box.size_sigma > 2 * found.size_sigma
+    follower = Follower(shot(pixels), LENS, found)
+    assert follower.follow(shot(pixels)) and follower.box.size_sigma > 2 * found.size_sigma
 
 
 def test_the_window_follows_the_track_and_the_head_to_the_frames_own_stamp():
@@ -159,17 +159,19 @@ def test_a_face_is_followed_between_searches_and_a_missed_one_is_sought_less_and
     assert sum(searches[:14]) > sum(searches[14:]) > 0
 
 
-def test_a_head_that_turns_away_is_bridged_for_a_while():
-    watcher, found, person = make_watcher(NO_SCAN), [], tracked([2, 0.4, 0.2]).tracks
-    for n in range(75):
-        pixels = np.full((480, 640, 3), 150, np.uint8)
+@pytest.mark.parametrize("walks_on", [True, False])
+def test_a_head_that_turns_away_is_bridged_for_as_long_as_it_differs_from_the_background(walks_on):
+    watcher, found = make_watcher(NO_SCAN), []
+    for n in range(120):
+        pixels, shift = np.full((480, 640, 3), 150, np.uint8), min(n, 120 if walks_on else 40) // 2
+        person = tracked([2, 0.4 - shift / 250, 0.2]).tracks
         head = sprites.person(1, False, min(3 * n, 90)).pixels[:128]
         alpha, paint = (
             cv2.resize(one, (126, 84), interpolation=cv2.INTER_AREA) for one in (head[..., 3], head[..., :3])
         )
-        pixels[148:232, 157 + n // 2 :][:, :126][alpha > 127] = paint[alpha > 127]
+        pixels[148:232, 157 + shift :][:, :126][alpha > 127] = paint[alpha > 127]
         found.append(bool(look(watcher, pixels, Estimates(to_stamp(n / 15), person), n / 15).frame.faces))
-    assert all(found[:40]) and not any(found[-10:])
+    assert all(found[:40]) and set(found[-10:]) == {walks_on}
 
 
 def test_the_scan_eases_off_while_everyone_is_in_sight_until_something_else_moves():

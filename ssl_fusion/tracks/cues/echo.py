@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping
 
 from ssl_core.odds import clamp, logit
+from ssl_fusion.naming import Key
 from ssl_fusion.tracks.track import LOUDNESS_MEMORY, Track
 
 OWN_PRIOR = 0.4  # share of the sources that appear beside a louder one and are not its echo
@@ -21,16 +22,18 @@ SIDE_LOBE_WIDTH = 0.47  # rad at which those have fallen by e
 ECHO_OF_SILENCE = 0.1  # how much less often than a source of its own a clear echo comes with no rival at all
 CLEAR_STRENGTH = 0.4
 LIMIT = 10.0  # log odds
-ANYONE = 0  # the key that stands for a source that has no track
+ANYONE = None  # the key that stands for a source that has no track
 
 
-def weigh(track: Track, tracks: list[Track], strengths: Mapping[int, float], block: float) -> Track:
+def weigh(track: Track, tracks: list[Track], strengths: Mapping[Key, float], block: float) -> Track:
     """For a track that was just heard. `strengths` are of what each track took from this `block` of seconds, by key."""
-    if track.id and track.sighting:  # an echo has no face, and a silent person does take a neighbour's side lobes
+    if (
+        track.confirmed and track.sighting
+    ):  # an echo has no face, and a silent person does take a neighbour's side lobes
         return track
     own = strengths[track.key]
     alone = -min(own / CLEAR_STRENGTH, 1) * math.log(ECHO_OF_SILENCE)
-    independence = {ANYONE: min(track.independence.get(ANYONE, 0) + alone, LIMIT)}
+    independence: dict[Key | None, float] = {ANYONE: min(track.independence.get(ANYONE, 0) + alone, LIMIT)}
     for other in tracks:
         rival = _is_rival(other, track)
         if other.key == track.key or not (rival or other.key in track.independence):
@@ -42,7 +45,7 @@ def weigh(track: Track, tracks: list[Track], strengths: Mapping[int, float], blo
     return track.but(independence=independence, direct=min(independence.values()))
 
 
-def _beside(track: Track, rival: Track, strengths: Mapping[int, float], block: float) -> float:
+def _beside(track: Track, rival: Track, strengths: Mapping[Key, float], block: float) -> float:
     """The log likelihood ratio of a source of its own over an echo, for one block in which a rival is sounding."""
     own, other = strengths[track.key], strengths.get(rival.key, 0)
     own_swell, other_swell = (
@@ -53,17 +56,17 @@ def _beside(track: Track, rival: Track, strengths: Mapping[int, float], block: f
         STRENGTH_SLOPE * math.log(own / EVEN_STRENGTH)
         + LEAD_SLOPE * math.log((own + EVEN_STRENGTH) / (other + EVEN_STRENGTH))
         - IN_STEP * max(own_swell, 0) * max(other_swell, -0.5)
-        - SIDE_LOBE * math.exp(-((_azimuth_between(track, rival) / SIDE_LOBE_WIDTH) ** 2))
+        - SIDE_LOBE * math.exp(-((azimuth_between(track, rival) / SIDE_LOBE_WIDTH) ** 2))
     )
 
 
 def _is_rival(other: Track, track: Track) -> bool:
     """Speech is no echo of what is not speech."""
-    unlike = track.speech > 0 > other.speech_record + 1
+    unlike = track.speech > 0 > other.speech
     return other.loudness > RIVAL_LOUDNESS * track.loudness and other.exists > 0 and other.sounding > 0.5 and not unlike
 
 
-def _azimuth_between(track: Track, other: Track) -> float:
+def azimuth_between(track: Track, other: Track) -> float:
     """From 0 to π, as seen from where `track` was last measured."""
     (x, y, _), (other_x, other_y, _) = ((one.state.position - track.viewpoint).tolist() for one in (track, other))
     return abs(math.atan2(x * other_y - y * other_x, x * other_x + y * other_y))

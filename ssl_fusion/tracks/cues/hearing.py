@@ -25,6 +25,6 @@ def weigh(track: Track, likelihood_ratio: float) -> Track:
     if_sounding = track.sounding * (1 - DETECTION + DETECTION * likelihood_ratio)
     either = 1 - track.sounding + if_sounding
     gain = math.log(either)
-    if track.id or track.sighting:  # people may sit silent for good, so only a source of their own says anything
+    if track.confirmed or track.sighting:  # people may sit silent for good, so only a source of their own says anything
         gain = max(gain, 0) * (track.heard_at == track.stamp)
     return track.but(exists=track.exists + gain, sounding=if_sounding / either)

@@ -1,4 +1,4 @@
-"""Time passes unobserved: people mostly stay where they are, and sometimes leave."""
+"""Time passes unobserved: whoever stood or sat is remembered in that place, and a walker goes on and is soon lost."""
 
 import math
 
@@ -6,68 +6,71 @@ import numpy as np
 
 from ssl_core.odds import logit, probability
 from ssl_core.units import to_seconds
-from ssl_fusion.filters.state import VELOCITY, State
+from ssl_fusion.filters.motion import Walking
+from ssl_fusion.filters.state import POSITION, VELOCITY, State
 from ssl_fusion.tracks.track import Role, Track
 
-STAY = 150.0  # s for which a person or a face stays in one place, as the mean
-SOUND_STAY = 8.0  # the same for anything else
+STAY, SOUND_STAY = 150.0, 8.0  # mean s for which a person or a face stays in one place, and anything else
+PASSING = 2.0  # the same for someone who walks
 SURE = 0.998  # the most that is ever believed, so that anyone who leaves is soon missed
-WALKING_PACE = 0.2  # m/s
-STROLLING_PACE = 0.12  # m/s: enough to get somewhere else. An array hears only the part across its line of sight.
-PACE_MEMORY = 0.8  # s
-SETTLING = 0.8  # s unmeasured, after which someone who was not walking is taken to rest
-FIDGET = 0.03  # m/√s: how the place of someone at rest spreads
-RISING_SPEED = 0.15  # m/s: standard deviation of their speed when they are found again
-MOVING_ON = 20.0  # s after which someone at rest walks a little way, as the mean
-RESTLESS = 0.2  # m²/s: the square of their last pace over this is a further rate of doing so
-WANDER = 0.3  # m/s at which they then get away
-FARTHEST_WANDER = 1.0  # m
-LINGERING, PASSING = 10.0, 2.5  # mean s for which they then stay near, and for which someone last seen walking does
+STROLL, WALKING_PACE = 0.12, 0.22  # m/s
+SETTLING = 0.8  # s over which the pace is averaged, and for which the filter coasts
+SLACK, FIDGET = 0.15, 0.03  # m and m/√s: how far someone at rest is from where they were
+SWERVE = 0.6  # share of the way that a walker goes unseen, by which they may be elsewhere
+MOVING_ON, LINGERING = 20.0, 10.0  # mean s after which someone at rest walks a little way, and then stays near
+WANDER, WANDER_TIME = 0.3, 3.0  # m/s at which they get away, and for how long
 
 
 def existence_after(track: Track, seconds: float) -> float:
     """P ← P exp(−T / stay)"""
-    stay = STAY if track.id or (track.sighting and track.exists > 0) else SOUND_STAY
+    stay = STAY if track.confirmed or (track.sighting and track.exists > 0) else SOUND_STAY
+    stay = PASSING if not track.sighting and walking_speed(track) else stay
     return logit(min(probability(track.exists), SURE) * math.exp(-seconds / stay))
 
 
 def note_pace(track: Track, seconds: float) -> Track:
     """For a track that was just measured, `seconds` after the last time."""
-    share = 1 - math.exp(-min(seconds, PACE_MEMORY) / PACE_MEMORY)
+    share = 1 - math.exp(-min(seconds / SETTLING, 1))
     (x, y), (vx, vy, _) = track.pace, track.state.velocity.tolist()
     pace = x + share * (vx - x), y + share * (vy - y)
-    walked_at = track.stamp if math.hypot(*pace) > STROLLING_PACE else track.walked_at
-    return track.but(pace=pace, walked_at=walked_at, resting=False)
+    top_pace = max(track.top_pace * math.exp(-seconds / WANDER_TIME), speed := math.hypot(*pace))
+    return track.but(pace=pace, top_pace=top_pace, walked_at=track.stamp if speed > STROLL else track.walked_at)
 
 
-def is_still(track: Track) -> bool:
-    return math.hypot(*track.pace) < WALKING_PACE
+def is_remembered(track: Track) -> bool:
+    return track.idle > SETTLING or track.role is Role.PICTURE
 
 
-def rests(track: Track) -> bool:
-    """A walker coasts on, and is soon lost. Whoever stood or sat is remembered in that place."""
-    return track.resting or track.role is Role.PICTURE or (track.idle > SETTLING and is_still(track))
-
-
-def at_rest(track: Track, seconds: float) -> State:
-    if track.resting:
-        mean, covariance = track.state.mean, track.state.covariance.copy()
-    else:
-        mean, covariance = track.measured.mean.copy(), track.state.covariance.copy()
-        mean[VELOCITY] = covariance[VELOCITY] = covariance[:, VELOCITY] = 0
-        covariance[VELOCITY, VELOCITY] = np.diag([RISING_SPEED, RISING_SPEED, RISING_SPEED / 4]) ** 2
-    for axis in (0, 1):
-        covariance[axis, axis] += FIDGET**2 * seconds
+def remembered(track: Track) -> State:
+    """From the last measured state. The filter's own noise allows for a sudden start, and would soon lose anyone."""
+    speed, seconds = math.hypot(*track.pace), track.idle
+    velocity = np.array([*track.pace, 0]) * (speed > WALKING_PACE)
+    mean, covariance = track.measured.mean.copy(), track.measured.covariance.copy()
+    kept = math.exp(-seconds / Walking.FADE)
+    mean[POSITION], mean[VELOCITY] = mean[POSITION] + Walking.FADE * (1 - kept) * velocity, kept * velocity
+    spread = FIDGET**2 * seconds + (SWERVE * seconds * walking_speed(track)) ** 2 + SLACK**2 * (seconds > SETTLING)
+    covariance[0, 0] += spread
+    covariance[1, 1] += spread
     return State(mean, covariance)
 
 
-def whereabouts(track: Track) -> tuple[float, float]:
-    """The chances that someone unwatched is where they were, and that they have walked but are within `reach`."""
-    leaving = 1 / MOVING_ON + math.hypot(*track.pace) ** 2 / RESTLESS
-    stayed = probability(track.exists) * math.exp(-leaving * track.idle) * (track.role is Role.PERSON)
-    return stayed, (1 - stayed) * math.exp(-track.idle / (LINGERING if track.resting else PASSING))
+def walking_speed(track: Track) -> float:
+    """0 for someone at rest. A voice that has just walked may well walk on in silence."""
+    speed = math.hypot(*track.pace) if track.sighting else track.top_pace
+    return speed * (speed > WALKING_PACE)
 
 
-def reach(track: Track) -> float:
+def whereabouts(track: Track, speed: float) -> tuple[float, float]:
+    """The chances that someone unwatched is where they are remembered, and that they are within `reach` of there."""
+    stayed = (
+        probability(track.exists)
+        * math.exp(-track.idle / (PASSING if speed else MOVING_ON))
+        * (track.role is Role.PERSON)
+    )
+    return stayed, (1 - stayed) * math.exp(-track.idle / (PASSING if speed and track.sighting else LINGERING))
+
+
+def reach(track: Track, speed: float) -> float:
     """Metres that they may have walked. Stray sounds may keep a face's track up, so only sightings count for it."""
-    return min(WANDER * (to_seconds(track.stamp - track.seen_at) if track.sighting else track.idle), FARTHEST_WANDER)
+    seconds = to_seconds(track.stamp - track.seen_at) if track.sighting else track.idle
+    return max(WANDER, speed) * min(seconds, WANDER_TIME)

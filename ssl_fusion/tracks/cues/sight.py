@@ -11,9 +11,15 @@ DETECTION = 0.7  # share of frames in which a face in view is found
 FACE_SEARCH = 0.5  # s in which a camera finds a face that has come into view, as the mean
 REPEAT_RATIO = 10.0  # the most that one sighting multiplies the odds by: false faces also come back in one place
 MISS_RATE = 2.2  # log odds for each second in view: heads turn away and detectors fail in runs, so frames do not count
+FACELESS_MISS_RATE = 0.2  # the same for someone only heard, whose face may be turned away throughout
 LONGEST_LOOK = 0.25  # s that one frame stands for
 BODY_RADIUS = 0.25  # m
 HEAD_RADIUS = 0.12
+
+
+def time_in_view(track: Track) -> float:
+    """The seconds that a frame stands for. They count once, however many cameras share them."""
+    return min(to_seconds(track.stamp - track.sought_at), LONGEST_LOOK)
 
 
 def found(track: Track, likelihood_ratio: float) -> Track:
@@ -22,14 +28,15 @@ def found(track: Track, likelihood_ratio: float) -> Track:
 
 
 def missed(track: Track, frame: CameraFrame, tracks: list[Track], max_range: float) -> Track:
-    """Time in view counts once, however many cameras share it."""
-    if not (track.sighting or track.id) or not _is_in_view(track, frame, max_range):
+    if not (track.sighting or track.confirmed) or not _is_in_view(track, frame, max_range):
         return track
     if any(_hides(other, track, frame.pose.position) for other in tracks if other.sighting and other is not track):
         return track
-    seconds = min(to_seconds(track.stamp - track.sought_at), LONGEST_LOOK)
+    seconds = time_in_view(track)
     return track.but(
-        exists=track.exists - MISS_RATE * seconds, sought_at=track.stamp, missed_for=track.missed_for + seconds
+        exists=track.exists - (MISS_RATE if track.sighting else FACELESS_MISS_RATE) * seconds,
+        sought_at=track.stamp,
+        missed_for=track.missed_for + seconds,
     )
 
 

@@ -1,0 +1,108 @@
+"""The learned models: which there are, where their files are kept, and what runs them. All are optional."""
+
+import os
+import sys
+from collections.abc import Callable, Collection
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ssl_core.errors import InputError
+from ssl_core.health import Health
+
+DOWNLOAD = "`ssl-track models --download`"
+
+
+class Model(NamedTuple):
+    name: str
+    file: str
+    adds: str
+    makers: str
+    licence: str
+    url: str
+    sha256: str  # checked on download only, since another export of the same model is welcome
+    wheel: str = ""  # the makers' package, if it has the file in its data folder
+
+    def find(self) -> Path | None:
+        places = [models_folder()]
+        if self.wheel and (package := find_spec(self.wheel)) and package.origin:  # importing it would need PyTorch
+            places.append(Path(package.origin).parent / "data")
+        return next((place / self.file for place in places if (place / self.file).is_file()), None)
+
+
+SILERO = Model(
+    "Silero",
+    "silero_vad_16k_op15.onnx",
+    "tells speech from music and other sounds",
+    "the Silero Team",
+    "MIT",
+    "https://raw.githubusercontent.com/snakers4/silero-vad/7e30209a3e901f9842f81b225f3e93d8199902b1/"
+    "src/silero_vad/data/silero_vad_16k_op15.onnx",
+    "7ed98ddbad84ccac4cd0aeb3099049280713df825c610a8ed34543318f1b2c49",
+    wheel="silero_vad",
+)
+YUNET = Model(
+    "YuNet",
+    "face_detection_yunet_2023mar.onnx",
+    "finds faces that are turned, small or dim",
+    "Shiqi Yu",
+    "MIT",
+    "https://media.githubusercontent.com/media/opencv/opencv_zoo/966be4cb6eefc2a4f586ed0581bf4bbaa2533070/"
+    "models/face_detection_yunet/face_detection_yunet_2023mar.onnx",
+    "8f2383e4dd3cfbb4553ea8718107fc0423210dc964f9f4280604804ed2552fa4",
+)
+FASTESTDET = Model(
+    "FastestDet",
+    "FastestDet.onnx",
+    "finds people by their bodies, also from behind",
+    "dog-qiuqiu",
+    "BSD-3-Clause",
+    "https://raw.githubusercontent.com/dog-qiuqiu/FastestDet/50473cd155cb088aa4a99e64ff6a4b3c24fa07e1/"
+    "example/onnx-runtime/FastestDet.onnx",
+    "31cb14c017fce347cb4c846ec62fdf00d76bb3beecdf4be21e7116ac67feb880",
+)
+MODELS = SILERO, YUNET, FASTESTDET
+
+
+def models_folder() -> Path:
+    if chosen := os.environ.get("SSL_TRACKING_MODELS"):
+        return Path(chosen).expanduser()
+    usual = {"darwin": "~/Library/Caches", "win32": "~/AppData/Local"}.get(sys.platform, "~/.cache")
+    return Path(os.environ.get("XDG_CACHE_HOME") or usual).expanduser() / "ssl_tracking/models"
+
+
+def has_runtime() -> bool:
+    return find_spec("onnxruntime") is not None
+
+
+def usable(model: Model, health: Health) -> Path | None:
+    """Its file, if that is there and can be run. `health` is told either way."""
+    path = model.find() if has_runtime() else None
+    (health.models if path else health.lacking).append(model.name)
+    return path
+
+
+def advice(lacking: Collection[str]) -> str:
+    """One line for the names of the models that a run would have used; empty for none."""
+    missed = [f"{one.name}, which {one.adds}" for one in MODELS if one.name in lacking]
+    cure = DOWNLOAD if has_runtime() else f"`ssl-track setup`, and then {DOWNLOAD}"
+    return f"running without {'; without '.join(missed)}. Run {cure}" if missed else ""
+
+
+def open_session(path: Path, edit: Callable[[bytes], bytes] = bytes) -> Any:
+    """ONNX Runtime on one thread, for the network in a file, after an `edit`."""
+    try:
+        return _session(edit(path.read_bytes()))
+    except Exception as error:  # the runtime's errors share no narrower base
+        raise InputError(f"{path}: not a model that ONNX Runtime can run; delete it, and run {DOWNLOAD}") from error
+
+
+@cache
+def _session(network: bytes) -> Any:
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # or newer versions report to Microsoft
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.inter_op_num_threads = options.intra_op_num_threads = 1
+    return onnxruntime.InferenceSession(network, options, providers=["CPUExecutionProvider"])
