@@ -104,23 +104,12 @@ def simulated(pool: ProcessPoolExecutor, options: argparse.Namespace) -> None:
 
 
 def real(pool: ProcessPoolExecutor, options: argparse.Namespace) -> None:
-    recordings, model = options.shared / "recordings", options.shared / "models/face_detection_yunet_2023mar.onnx"
-    if not recordings.is_dir():
-        print(f"\nNo real recordings: {recordings} is absent")
-        return
-    presets, yunet = [Trial(preset=name) for name in PRESETS], {"vision.detector": "yunet", "vision.model": str(model)}
-    cases = {
-        "av163-seq30, Haar": ([recordings / "av163-seq30"], presets),
-        "av163-seq30, YuNet": ([recordings / "av163-seq30"], [Trial(overrides=yunet)]),
-        "aira-*, mean of four": (sorted(recordings.glob("aira-*")), presets),
-    }
-    jobs = {name: [pool.submit(measure, one, trials) for one in folders] for name, (folders, trials) in cases.items()}
-    rows = [
-        [name, trial.preset, figures["rmse"], figures["coverage"], figures["false"], figures["inside95"]]
-        for name, (_, trials) in cases.items()
-        for trial, figures in zip(trials, by_trial(jobs[name], name), strict=True)
-    ]
-    print_table("Real recordings", ["recording", "preset", "RMSE", "coverage", "false", "inside95"], rows)
+    trials, rows = [Trial(preset=name) for name in PRESETS], []
+    for name in ("av163-seq30", "aira-*"):
+        jobs = [pool.submit(measure, folder, trials) for folder in sorted(options.shared.glob(f"recordings/{name}"))]
+        for trial, figures in zip(trials, by_trial(jobs, name), strict=bool(jobs)):
+            rows.append([name, trial.preset, figures["rmse"], figures["coverage"], figures["false"]])
+    print_table("Real recordings", ["recording", "preset", "RMSE", "coverage", "false"], rows)
 
 
 def sweep(pool: ProcessPoolExecutor, options: argparse.Namespace) -> None:

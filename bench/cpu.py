@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from harness import FIRST_SEED, print_table
-from scenarios import loads, odas, peers
+from scenarios import board, loads, odas, peers
 from scenarios.tracking import simulate
 
 from ssl_core.compiled import KERNELS
@@ -59,6 +59,16 @@ def audio(folder: Path, options: Namespace) -> None:
     print_table(title, ["microphones", *sides, *(f"{name} / ODAS" for name in compared)], rows)
 
 
+def vision(_folder: Path, options: Namespace) -> None:
+    rows = []
+    for row in board.real_rows(options.shared):
+        if row.group != board.SOUND:
+            with board.models_of(row):
+                ours, whole = np.min([loads.vision_costs(row.folder)[:2] for _ in range(2)], axis=0)
+            rows.append([row.key, f"{1000 * ours:.1f} ms", f"{1000 * whole:.0f} ms", f"1/{whole / ours:.1f}"])
+    print_table("Vision on real video: CPU for each frame", ["input", "ours", "whole-frame Haar", "ratio"], rows)
+
+
 def parts(folder: Path, options: Namespace) -> None:
     def seconds(work: Callable[[], object]) -> float:
         start, runs = time.process_time(), 0
@@ -70,9 +80,9 @@ def parts(folder: Path, options: Namespace) -> None:
     def costs(*pairs: peers.Pair) -> np.ndarray:
         return np.min([np.mean([list(map(seconds, pair)) for pair in pairs], axis=0) for _ in range(ROUNDS)], axis=0)
 
-    vision = np.mean([loads.vision_costs(humanoid(folder, FIRST_SEED + n, options.speech)) for n in range(3)], axis=0)
+    search = np.mean([loads.vision_costs(humanoid(folder, FIRST_SEED + n, options.speech)) for n in range(3)], axis=0)
     results = {
-        ("vision for a VGA frame with two people", "Haar on the whole frame"): vision[:2],
+        ("vision for a VGA frame with two people", "Haar on the whole frame"): search[:2],
         ("MUSIC, 8 microphones, 2,562 directions, 500 to 4000 Hz", "pyroomacoustics"): costs(
             peers.music_maps(np.arange(16, 129))
         ),
@@ -135,7 +145,7 @@ def hour(folder: Path, options: Namespace) -> None:
 
 
 def main() -> None:
-    everything = {part.__name__: part for part in (audio, parts, live, growth, hour)}
+    everything = {part.__name__: part for part in (audio, vision, parts, live, growth, hour)}
     parser = harness.parser(__doc__, everything)
     parser.add_argument(
         "--odas", type=lambda path: Path(path).resolve(), metavar="PATH", help="of the odaslive program"

@@ -14,6 +14,7 @@ import numpy as np
 from ssl_tools.results import FIGURES
 
 os.environ["PRA_NUM_THREADS"] = "1"  # pyroomacoustics reads it as it loads
+os.environ["SSL_TRACKING_MODELS"] = os.devnull  # Haar, and Silero from its wheel, whatever the user has downloaded
 cv2.setNumThreads(1)
 FIRST_SEED = 20
 SHARED = Path(__file__).resolve().parents[2] / "shared"

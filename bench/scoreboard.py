@@ -9,7 +9,6 @@ import harness  # noqa: F401  (first: it sets the threads before NumPy loads)
 import json
 import re
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 from harness import print_table
 from scenarios import board, targets
@@ -17,7 +16,6 @@ from scenarios.tracking import Figures
 
 from ssl_tools.progress import progress
 
-STORED = Path(__file__).with_name("scoreboard.json")
 COLUMNS = {
     "rmse_deg": "{:.1f}°", "rmse": "{:.2f} m", "coverage": "{:.0%}", "false": "{:.2f}", "ids": "{:.0f}",
     "switches": "{:.0f}", "longest_loss": "{:.1f} s", "idf1": "{:.0%}", "inside95": "{:.0%}",
@@ -48,7 +46,7 @@ def main() -> None:
     parser.add_argument("--store", action="store_true", help="make these rows the stored run")
     options = parser.parse_args()
     rows = [row for row in board.chosen_rows(parser, options) if re.search(options.rows, row.key)]
-    results, stored = run(rows, dict(one.split("=", 1) for one in options.set)), json.loads(STORED.read_text())
+    results, stored = run(rows, dict(one.split("=", 1) for one in options.set)), json.loads(board.STORED.read_text())
     for group in dict.fromkeys(row.group for row in rows):
         lines = [
             [row.name + " *" * (row.name in board.HELD_OUT), *cells(results[row.key], stored.get(row.key, {}))]
@@ -60,7 +58,7 @@ def main() -> None:
     if options.store:
         rounded = {key: {name: one and round(one, 4) for name, one in row.items()} for key, row in results.items()}
         lines = [f"{json.dumps(key)}: {json.dumps(row)}" for key, row in sorted((stored | rounded).items())]
-        STORED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        board.STORED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
 if __name__ == "__main__":

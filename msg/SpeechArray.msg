@@ -3,4 +3,4 @@
 
 std_msgs/Header header  # as that of the TdoaArray
 string array            # the array's name in the rig
-float64[] probability   # for each source, in the same order; 0.5 if it has not been listened to
+float64[] probability   # for each source, in the same order; at most 0.5 if it has not been listened to

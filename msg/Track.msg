@@ -2,7 +2,7 @@
 
 uint8 TENTATIVE=0  # too little evidence so far
 uint8 CONFIRMED=1  # a person
-uint8 SCENERY=2    # a face that has never moved or spoken, such as a poster
+uint8 SCENERY=2    # a face that shows no life and has not spoken, such as a poster
 
 uint32 id                       # lasts as long as a confirmed track does; 0 until it is confirmed
 uint8 status

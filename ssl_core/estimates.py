@@ -5,11 +5,13 @@ from enum import IntEnum
 
 from ssl_core.units import Array
 
+FACE_BIAS = 0.03  # m in a seen face's covariance, for each camera: a box sits off each face in its own way
+
 
 class Status(IntEnum):
     TENTATIVE = 0
     CONFIRMED = 1
-    SCENERY = 2  # a face that has never moved or spoken
+    SCENERY = 2  # a face that shows no life and has not spoken
 
 
 @dataclass(frozen=True, eq=False)

@@ -142,7 +142,7 @@ def speech_message(block: AudioBlock, frame: str) -> msg.SpeechArray:
 def read_speech(message: msg.SpeechArray) -> Annex:
     if not all(0 <= value <= 1 for value in message.probability):
         raise InputError("a probability must be from 0 to 1")
-    return Annex(message.array, nanoseconds(message.header.stamp), {"speech": message.probability})
+    return Annex(message.array, nanoseconds(message.header.stamp), {"speech": list(message.probability)})
 
 
 def faces_message(seen: CameraFrame, frame: str) -> msg.FaceArray:

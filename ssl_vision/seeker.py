@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssl_core.camera import Intrinsics
-from ssl_core.estimates import Estimate, Estimates
+from ssl_core.estimates import FACE_BIAS, Estimate, Estimates
 from ssl_core.pose import Pose
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
@@ -134,7 +134,9 @@ class Seeker:
     def _predict(self, shot: Shot, estimate: Estimate, age: float) -> Prediction | None:
         """A voice's elevation may be far off, and faces are mostly near the camera's height."""
         position, covariance = estimate.extrapolate(age)
-        if not (estimate.seen or estimate.range_known):
+        if estimate.seen:  # the next box sits off the face as the last did
+            covariance -= FACE_BIAS**2 * np.eye(3)
+        elif not estimate.range_known:
             position[2] += LOWERING * (shot.pose.position[2] - position[2])
         return predict_window(position, covariance, shot.pose, self._lens, self._settings)
 

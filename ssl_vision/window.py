@@ -64,11 +64,11 @@ def predict_window(
     (a, b), (c, d) = jacobian.dot(jacobian.T).tolist()
     pixels_per_metre = abs(a * d - b * c) ** 0.25
     size, extent = settings.people.face_width * pixels_per_metre, vision.window_face * pixels_per_metre
-    range_spread = math.sqrt(point.dot(covariance).dot(point)) / point.dot(point)
+    range_spread = math.sqrt(max(point.dot(covariance).dot(point), 0)) / point.dot(point)
     ratio = min(max(math.exp(min(2 * range_spread, 1)), LEAST_SIZE_RATIO), MOST_SIZE_RATIO)
 
     def edges(axis: int, side: int) -> tuple[int, int]:
-        half = min(vision.window_scale * math.sqrt(innovation[axis, axis]) + extent / 2, WIDEST * extent)
+        half = min(vision.window_scale * math.sqrt(max(innovation[axis, axis], 0)) + extent / 2, WIDEST * extent)
         return round(min(max(pixel[axis] - half, 0), side)), round(min(max(pixel[axis] + half, 0), side))
 
     (left, right), (top, bottom) = edges(0, lens.width), edges(1, lens.height)

@@ -4,6 +4,7 @@ import os
 from argparse import ArgumentParser, Namespace
 from collections.abc import Collection, Iterator
 from concurrent.futures import Executor
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -27,6 +28,7 @@ from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 from ssl_tools.tables import Table
 
+STORED = Path(__file__).parents[1] / "scoreboard.json"
 # No default is chosen with these in view.
 HELD_OUT = (
     "aira-clean-3source090180", "crowd", "david", "head-left", "music-euphonium", "pair-p20-1", "setk-ring4",
@@ -44,7 +46,7 @@ class Row:
     group: str
     name: str
     folder: Path
-    models: Path | None = None  # None: an empty folder
+    models: Path | None = None  # the folder
     only: str | None = None
     change: str = "nothing"  # of clocks.CHANGES
     repeats: int = 1
@@ -124,6 +126,10 @@ def simulate(row: Row) -> None:
         whole.rename(row.folder)
 
 
+def models_of(row: Row) -> AbstractContextManager:
+    return patch.dict(os.environ, SSL_TRACKING_MODELS=str(row.models or os.devnull))
+
+
 def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     """By the same run, files and scoring as `ssl-track run`."""
     recording = open_recording(Request(row.folder, only=row.only))
@@ -131,7 +137,7 @@ def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     clocks.CHANGES[row.change](recording)
     if row.repeats > 1:
         _repeat(recording, row.repeats)
-    with TemporaryDirectory() as empty, patch.dict(os.environ, SSL_TRACKING_MODELS=str(row.models or empty)):
+    with models_of(row):
         tracks = table_of(OfflineRun(recording, load_settings(overrides=overrides)), recording)
     figures: Figures = {"ids": len(set(tracks["id"]))}
     if not (row.folder / "truth.csv").exists():

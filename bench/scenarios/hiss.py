@@ -12,7 +12,7 @@ from ssl_core.rig_file import parse_rig
 from ssl_core.settings import Settings
 from ssl_core.units import SECOND
 from ssl_core.yaml_file import Section
-from ssl_fusion.tracker import Tracker
+from ssl_fusion.fuser import Fuser
 
 RATE = 16000
 CHUNKS = 8  # in a second
@@ -43,15 +43,15 @@ def tracks_from_hiss(arrays: dict, seconds: int, seed: int, settings: Settings) 
     """The number of people and sounds that are ever published."""
     rig, random = parse_rig(Section({"frame": "room", "arrays": arrays}, Path("rig.yaml"))), np.random.default_rng(seed)
     listeners = {name: Listener(rig, array, settings, FrameTree(), Health()) for name, array in rig.arrays.items()}
-    tracker, people, sounds = Tracker(rig, settings, Health()), set(), set()
+    fuser, people, sounds = Fuser(rig, settings, Health()), set(), set()
     for stamp in range(0, seconds * SECOND, SECOND // CHUNKS):
         blocks = []
         for name, listener in listeners.items():
             samples = 1e-3 * random.standard_normal((RATE // CHUNKS, len(rig.arrays[name].microphones)), np.float32)
             blocks += listener.hear(AudioChunk(name, stamp, RATE, samples))
         for block in sorted(blocks, key=lambda block: (block.stamp, block.sensor)):
-            tracker.add(block)
-        estimates = tracker.estimates(stamp, candidates=False)
+            fuser.add(block, block.end)
+        estimates = fuser.estimates(stamp, candidates=False)
         people.update(one.id for one in estimates.tracks)
         sounds.update(one.id for one in estimates.sounds)
     return len(people) + len(sounds)

@@ -23,6 +23,7 @@ def _unchanged(first: object, *_: object) -> object:
 
 
 MECHANISMS = {
+    "Silero": Mechanism(EARS, {AUDIO + "listener.usable": lambda *_: None}),
     "leaning toward speech": Mechanism(EARS, {AUDIO + "speech.classifier.LEANING": 0}),
     "no leaning for a brief sound": Mechanism(EARS, {AUDIO + "speech.classifier.TRUST": 0}),
     "held notes": Mechanism("sound: music|home, by ear|radio", {AUDIO + "speech.detector.HOLDING_SLOPE": 0}),
@@ -39,7 +40,7 @@ MECHANISMS = {
     "a camera's latency": Mechanism(WRONG_RIG, {VISION + "timing.Timing._learn": lambda *_: False}),
     "an array's yaw and latency": Mechanism(WRONG_RIG, {"ssl_fusion.alignment.array.CLEAR": 2}),
     "realignment": Mechanism(WRONG_RIG, {TRACKS + "stepper.realign": _unchanged}),
-    "Schmidt's update": Mechanism("long-talk|turned-away$|frozen", {TRACKS + "track.LEAST_BASELINE": 0}),
+    "Schmidt's update": Mechanism("long-talk|turned-away$", {TRACKS + "track.LEAST_BASELINE": 0}),
     "echoes": Mechanism(EARS, {TRACKS + "cues.echo.weigh": lambda track, *_: track.but(direct=10.0)}),
     "echo: in step": Mechanism(EARS, {TRACKS + "cues.echo.IN_STEP": 0}),
     "echo: side lobe": Mechanism(EARS, {TRACKS + "cues.echo.SIDE_LOBE": 0}),

@@ -5,20 +5,16 @@ import os
 import re
 import subprocess
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ssl_core.estimates import Estimates
-from ssl_core.health import Health
-from ssl_core.measurements import CameraFrame, Measurement
+from ssl_core.measurements import Measurement
 from ssl_core.settings import Settings
-from ssl_core.units import SECOND
 from ssl_core.yaml_file import Section
-from ssl_fusion.tracker import Tracker
 from ssl_tools.cli import main
 from ssl_tools.inputs import open_recording
 from ssl_tools.inputs.recording import Recording, Request
@@ -32,23 +28,6 @@ from ssl_tools.tables import TRACK_COLUMNS, Table, read_table
 Figures = dict[str, float | None]
 
 
-class Replay:
-    """Fusion alone, on measurements that were taken before."""
-
-    def __init__(self, recording: Recording, measurements: list[Measurement]) -> None:
-        self._recording, self._measurements = recording, measurements
-        self.health = {sensor.name: Health() for sensor in recording.rig.sensors}
-
-    def estimates(self) -> Iterator[Estimates]:
-        tracker, due = Tracker(self._recording.rig, Settings(), Health()), self._recording.start
-        for measurement in sorted(self._measurements, key=lambda one: one.end):
-            while due < measurement.end:
-                yield tracker.estimates(due, candidates=False)
-                due += SECOND // TRUTH_RATE
-            tracker.add(measurement)
-            self.health[measurement.sensor].count("blocks")
-
-
 def table_of(run: Run, recording: Recording) -> Table:
     with TemporaryDirectory() as scratch:
         write_tracks(run, recording, Path(scratch))
@@ -60,14 +39,6 @@ def track(
 ) -> Table:
     recording = open_recording(Request(folder, only=only))
     return table_of(OfflineRun(recording, settings, spy), recording)
-
-
-def replayed(folder: Path, measurements: list[Measurement], listen_anew: bool) -> Table:
-    if listen_anew:
-        measurements = [one for one in measurements if isinstance(one, CameraFrame)]
-        track(folder, Settings(), "audio", measurements.append)
-    recording = open_recording(Request(folder))
-    return table_of(Replay(recording, measurements), recording)
 
 
 def score_of(tracks: Table, folder: Path, only: str | None = None) -> Score:

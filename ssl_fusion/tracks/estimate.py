@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ssl_core.estimates import Estimate, Status
+from ssl_core.estimates import FACE_BIAS, Estimate, Status
 from ssl_core.settings import Settings
 from ssl_core.units import to_seconds
 from ssl_fusion.filters.range_guard import line_of_sight
@@ -14,7 +14,6 @@ from ssl_fusion.tracks.track import Role, Track
 KNOWN_RANGE_SPREAD = 0.22
 ELEVATION_BIAS = 0.12  # rad, for a voice alone
 LIFT = 0.5  # share of its elevation that is false, and the doubt of that: echoes lift what a flat array hears
-SIDE_BIAS = 0.04  # m: cameras that see different sides of a head put its face in different places
 ECHO_BIAS = 0.03  # rad
 
 
@@ -26,8 +25,8 @@ def estimate(track: Track, number: int, settings: Settings) -> Estimate:
     covariance = (allow_any_face(state) if track.sighting else state).covariance[MOTION, MOTION].copy()
     position = state.position
     bias = (math.radians(settings.fusion.mounting_sigma_deg) * distance) ** 2
-    if track.sighting:  # a box sits off the face in much the same way from frame to frame
-        bias += track.sighting.sigma**2 + SIDE_BIAS**2 * (len(track.cameras) > 1)
+    if track.sighting:
+        bias += track.sighting.sigma**2 + FACE_BIAS**2 * len(track.cameras)
     elif not range_known:
         bias += (ECHO_BIAS * distance) ** 2
         covariance[2, 2] += (ELEVATION_BIAS * distance) ** 2

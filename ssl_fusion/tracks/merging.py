@@ -76,6 +76,9 @@ def _voice_and_face(voice: Track, face: Track) -> float:
         return -math.inf
     if not face.confirmed and voice.top_pace > memory.STROLL:  # a talker who walks past a picture is not that picture
         return -math.inf
+    side_by_side = to_seconds(voice.heard_at - max(voice.born, face.born)) > LATE
+    if side_by_side and face.confirmed and memory.is_remembered(voice):  # silence only makes a voice's place vaguer
+        return -math.inf
     unfound = FACELESS + math.exp(-voice.missed_for / FACE_SEARCH) * (face.born < voice.born and not face.confirmed)
     prior, reach = (
         probability(face.exists) * face.human / unfound,

@@ -52,7 +52,7 @@ def test_a_source_that_would_poison_the_filter_is_refused(field, value):
 
 def test_the_verdicts_on_speech_arrive_whole_and_an_impossible_one_is_refused():
     message = messages.speech_message(heard(2, PEOPLE, np.random.default_rng(0), speech=0.25), "odom")
-    assert messages.read_speech(over_the_wire(message)) == ("ears", 2 * 10**9, [0.25, 0.25])
+    assert messages.read_speech(over_the_wire(message)) == ("ears", 2 * 10**9, {"speech": [0.25, 0.25]})
     message.probability[0] = np.nan
     with pytest.raises(InputError, match="from 0 to 1"):
         messages.read_speech(message)

@@ -20,7 +20,7 @@ from ssl_core.units import to_stamp
 from ssl_ros.decoding import nanoseconds, xyz
 from ssl_ros.messages import header
 from ssl_tools.scoring import read_truth
-from ssl_tracking.msg import Audio, FaceArray, TdoaArray, TrackArray
+from ssl_tracking.msg import Audio, FaceArray, FaceCueArray, TdoaArray, TrackArray
 
 NODES = {"audio_node": "audio", "vision_node": "vision", "fusion_node": "fusion"}
 
@@ -81,6 +81,18 @@ def test_every_output_is_published_and_ctrl_c_ends_each_node_cleanly(graph, huma
         node.send_signal(signal.SIGINT)
         assert node.wait(10) == 0
         assert "Traceback" not in node.log.read_text()
+
+
+def test_with_the_models_bodies_reach_fusion_and_diagnostics_name_them(graph, models, shared):
+    take = shared / "recordings/backs-a"
+    for name in ("vision_node", "fusion_node"):
+        graph.start(name, rig=take / "rig.yaml")
+    cues, tracks = graph.record(FaceCueArray, "face_cues"), graph.record(TrackArray, "tracks")
+    diagnostics = graph.record(DiagnosticArray, "/diagnostics")
+    graph.start("player_node", input=take)
+    graph.wait_until(lambda: tracks and tracks[-1].tracks and any(any(one.has_body) for one in cues))
+    said = {(one.key, one.value) for message in diagnostics for status in message.status for one in status.values}
+    assert ("models", "YuNet, FastestDet") in said
 
 
 @pytest.mark.parametrize("name", NODES)

@@ -15,8 +15,8 @@ PASSING = 2.0  # the same for someone who walks
 SURE = 0.998  # the most that is ever believed, so that anyone who leaves is soon missed
 STROLL, WALKING_PACE = 0.12, 0.22  # m/s
 SETTLING = 0.8  # s over which the pace is averaged, and for which the filter coasts
-SLACK, FIDGET = 0.15, 0.03  # m and m/√s: how far someone at rest is from where they were
-SWERVE = 0.6  # share of the way that a walker goes unseen, by which they may be elsewhere
+SLACK, FIDGET = 0.2, 0.03  # m and m/√s: how far someone at rest is from where they were
+SWERVE = 0.8  # share of the way that a walker goes unseen, by which they may be elsewhere
 MOVING_ON, LINGERING = 20.0, 10.0  # mean s after which someone at rest walks a little way, and then stays near
 WANDER, WANDER_TIME = 0.3, 3.0  # m/s at which they get away, and for how long
 
@@ -67,7 +67,7 @@ def whereabouts(track: Track, speed: float) -> tuple[float, float]:
         * math.exp(-track.idle / (PASSING if speed else MOVING_ON))
         * (track.role is Role.PERSON)
     )
-    return stayed, (1 - stayed) * math.exp(-track.idle / (PASSING if speed and track.sighting else LINGERING))
+    return stayed, (1 - stayed) * math.exp(-track.idle / (2 * PASSING if speed and track.sighting else LINGERING))
 
 
 def reach(track: Track, speed: float) -> float:

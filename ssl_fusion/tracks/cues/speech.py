@@ -8,7 +8,7 @@ from ssl_fusion.tracks.track import NO_EVIDENCE, PROOF, Track, weighed
 VERDICT_WEIGHT, MOST_REPEATS = 0.8, 4.2  # verdicts are not independent: what one counts for, and all that are like it
 MOST_DOUBT = 5.0  # log odds against speech; one verdict gives at most half
 LAPSE, LAPSED = 2.0, -1.5  # log odds for each second, and where they end
-TURN_GAP = 1.5  # s of silence that end a turn
+TURN_GAP, SENTENCE = 1.5, 3.0  # s of silence that end a turn, and of a turn that proves a voice which is never clear
 
 
 def affinity(track: Track, source: SoundObservation) -> float:
@@ -28,5 +28,6 @@ def weigh(track: Track, source: SoundObservation) -> Track:
     track = track.but(speech=weighed(before, evidence, -MOST_DOUBT))
     if source.speech <= 0.5 or track.sounding < 0.5:
         return track
-    paused = to_seconds(track.stamp - track.spoke_at) > TURN_GAP
-    return track.but(spoke_at=track.stamp, turn_began=track.stamp if paused else track.turn_began)
+    began = track.stamp if to_seconds(track.stamp - track.spoke_at) > TURN_GAP else track.turn_began
+    proven = to_seconds(track.stamp - began) > SENTENCE and track.speech > MOST_DOUBT
+    return track.but(spoke_at=track.stamp, turn_began=began, speech=PROOF if proven else track.speech)
