@@ -6,6 +6,7 @@
 #include "onsets.hpp"
 #include "playback.hpp"
 #include "refinement.hpp"
+#include "speech.hpp"
 #include "voting.hpp"
 
 #define KERNEL(name) \
@@ -15,7 +16,7 @@ static PyMethodDef kernels[] = {
     KERNEL(noise_levels),  KERNEL(learn_noise),        KERNEL(pick_onsets),  KERNEL(vote),       KERNEL(elect),
     KERNEL(refine),        KERNEL(fit_closeness),      KERNEL(predict_echo), KERNEL(adapt_path), KERNEL(walk),
     KERNEL(turn_and_hold), KERNEL(polar_to_cartesian), KERNEL(correct),      KERNEL(condense),   KERNEL(mixed_delays),
-    KERNEL(log_density),
+    KERNEL(log_density),   KERNEL(beam_weights),       KERNEL(masked_beam),  KERNEL(holding),
     {},
 };
 

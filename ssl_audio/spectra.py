@@ -57,7 +57,9 @@ class Framer:
         spectra, speech = whole[..., self.band], whole[:, -(self.step // self.hop) :, : len(self.speech_frequencies)]
         if self._mixer is not None:
             spectra = np.concatenate([spectra, frames @ self._mixer], axis=2)
-        return np.ascontiguousarray(spectra.transpose(2, 1, 0), np.complex64), speech.transpose(2, 1, 0)
+        return np.ascontiguousarray(spectra.transpose(2, 1, 0), np.complex64), np.ascontiguousarray(
+            speech.transpose(2, 1, 0)
+        )
 
     def all_spectra(self, samples: Array) -> list[Array]:
         """Of each whole block in (samples, channels)."""

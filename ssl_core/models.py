@@ -21,8 +21,8 @@ class Model(NamedTuple):
     makers: str
     licence: str
     url: str
-    sha256: str  # checked on download only, since another export of the same model is welcome
-    wheel: str = ""  # the makers' package, if it has the file in its data folder
+    sha256: str  # of what `url` gives; checked on download only, since another export of the same model is welcome
+    wheel: str = ""  # the makers' package, if it has the file in its data folder; `url` is then that package's
 
     def find(self) -> Path | None:
         places = [models_folder()]
@@ -33,13 +33,13 @@ class Model(NamedTuple):
 
 SILERO = Model(
     "Silero",
-    "silero_vad_16k_op15.onnx",
+    "silero_vad_16k_sequence.onnx",
     "tells speech from music and other sounds",
     "the Silero Team",
     "MIT",
-    "https://raw.githubusercontent.com/snakers4/silero-vad/7e30209a3e901f9842f81b225f3e93d8199902b1/"
-    "src/silero_vad/data/silero_vad_16k_op15.onnx",
-    "7ed98ddbad84ccac4cd0aeb3099049280713df825c610a8ed34543318f1b2c49",
+    "https://files.pythonhosted.org/packages/7f/ea/1231f12527b333dc2e6490b89fe2da8849e6d0f5b50f976399b2fd222cc0/"
+    "silero_vad-6.2.2-py3-none-any.whl",
+    "0037883f87b39f63414fcc4a707bcecc77c0347b0bd00cb7303b9e5e0f47b3b9",
     wheel="silero_vad",
 )
 YUNET = Model(

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
+from ssl_core.compiled import compiled
 from ssl_core.models import open_session
 from ssl_core.odds import logit
 from ssl_core.units import Array
@@ -20,9 +21,9 @@ WINDOW, CONTEXT = 512, 64  # samples that Silero takes at a time, and those befo
 HOLDING_SLOPE, HELD_BY_CHANCE = 12.0, 0.45
 PARTIALS = slice(6, 200)  # the bins of two windows from 100 to 3100 Hz
 ENVELOPE = 15  # bins over which a spectrum is smoothed, to leave its partials
+OUTPUTS = ["speech_probs", "hn", "cn"]
 
 _TAPER = np.hanning(2 * WINDOW).astype(np.float32)
-_RATE = np.array(RATE)
 
 
 class Detector:
@@ -30,7 +31,7 @@ class Detector:
 
     def __init__(self, model: Path) -> None:
         self._session = open_session(model)
-        self._state = np.zeros((2, 1, 128), np.float32)
+        self._memory = self._cell = np.zeros((1, 1, 128), np.float32)
         self._recent: Array = np.zeros(4 * WINDOW, np.float32)
         self._unheard, self._score = 0, 0.0
 
@@ -38,15 +39,22 @@ class Detector:
         """Takes the next samples at RATE, of any length."""
         stream = np.concatenate([self._recent, samples], dtype=np.float32)
         self._unheard += len(samples)
-        while self._unheard >= WINDOW:
-            window = stream[None, -self._unheard - CONTEXT :][:, : CONTEXT + WINDOW]
-            score, self._state = self._session.run(None, {"input": window, "state": self._state, "sr": _RATE})
-            self._unheard, self._score = self._unheard - WINDOW, score.item()
+        if starts := range(len(stream) - self._unheard, len(stream) - WINDOW + 1, WINDOW):
+            windows = np.array([stream[start - CONTEXT : start + WINDOW] for start in starts])
+            feed = {"input": windows, "h": self._memory, "c": self._cell}
+            scores, self._memory, self._cell = self._session.run(OUTPUTS, feed)
+            self._unheard, self._score = self._unheard % WINDOW, scores.item(-1)
         self._recent = stream[-4 * WINDOW :]
 
     def log_odds(self) -> float:
         """That the latest sound is speech."""
-        magnitudes = np.abs(fft.rfft(self._recent.reshape(2, -1) * _TAPER)[:, PARTIALS])
-        before, now = magnitudes - uniform_filter1d(magnitudes, ENVELOPE)
-        holding = float(before.dot(now)) / ((float(before.dot(before)) * float(now.dot(now))) ** 0.5 + 1e-30)
-        return logit(self._score) - HOLDING_SLOPE * max(holding - HELD_BY_CHANCE, 0)
+        held = holding(fft.rfft(self._recent.reshape(2, -1) * _TAPER)[:, PARTIALS].copy(), ENVELOPE)
+        return logit(self._score) - HOLDING_SLOPE * max(held - HELD_BY_CHANCE, 0)
+
+
+@compiled
+def holding(spectra: Array, envelope: int) -> float:
+    """The correlation of two spectra's partials: what stands out from the mean of `envelope` bins."""
+    magnitudes = np.abs(spectra)
+    before, now = magnitudes - uniform_filter1d(magnitudes, envelope)
+    return float(before.dot(now)) / ((float(before.dot(before)) * float(now.dot(now))) ** 0.5 + 1e-30)
