@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 from harness import FIRST_SEED, mean, print_table
 from scenarios.tracking import Figures, scored, simulate
 
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
 from ssl_tools.progress import progress
 from ssl_tools.simulator.scene_file import open_scene
 

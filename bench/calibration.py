@@ -17,11 +17,11 @@ from scenarios import clocks, day, misdrawn
 from scenarios.tables import HEADER, cells, simulated
 from scenarios.tracking import Figures, figures_of, table_of
 
-from ssl_core.settings import Settings
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
+from ssl_core.config.settings import Settings
 from ssl_tools.offline import OfflineRun
 from ssl_tools.simulator.scene_file import open_scene
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 LONGER = "humanoid for 30 s"
 

@@ -15,7 +15,7 @@ from scenarios import day, hiss, visits
 from scenarios.tables import HEADER, row_of, simulated
 from scenarios.tracking import waits_for_a_track
 
-from ssl_core.settings import Settings, load_settings
+from ssl_core.config.settings import Settings, load_settings
 
 HISS_SECONDS = 600
 SPREAD = ["cases", "median", "longest"]

@@ -1,6 +1,6 @@
 """What the benchmarks share. Import it before NumPy: every process is to run on one thread."""
 
-import ssl_ros.one_thread  # noqa: F401
+import ssl_ros.runtime.one_thread  # noqa: F401
 
 # isort: split
 import argparse

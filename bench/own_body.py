@@ -19,11 +19,11 @@ from harness import print_table
 from scenarios import barge_in, body, day, kemar
 from scenarios.tables import HEADER, row_of, simulated
 
-from ssl_audio.playback.canceller import Canceller
-from ssl_core.events import AudioChunk, Playback
+from ssl_audio.aec.canceller import Canceller
 from ssl_core.health import Health
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
+from ssl_core.types.events import AudioChunk, Playback
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 WITH_CAMERA = ("plain", "neck gears", "idle motor", "footfalls", "automatic gain", "own voice")
 TROUBLES = ("idle-servo", "neck-servo", "automatic-gain")

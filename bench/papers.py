@@ -16,7 +16,7 @@ from scenarios import free_field, grimm, pictures
 from scenarios.tracking import measured, scored, simulate
 from scenarios.voices import gains_db
 
-from ssl_core.settings import BEAMFORMERS, PRESETS, load_settings
+from ssl_core.config.settings import BEAMFORMERS, PRESETS, load_settings
 from ssl_tools.simulator.scene_file import open_scene
 
 SEEDS = range(FIRST_SEED, FIRST_SEED + 5)

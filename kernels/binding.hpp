@@ -108,8 +108,24 @@ using Vector = Array<const double, 1>;
 using Matrix = Array<const double, 2>;
 
 template <class T>
+T from_python(PyObject* object);
+
+template <class... Parts, std::size_t... Place>
+std::tuple<Parts...> from_tuple(PyObject* object, std::tuple<Parts...>*, std::index_sequence<Place...>) {
+  need(PyTuple_Check(object) && PyTuple_GET_SIZE(object) == sizeof...(Parts));
+  return {from_python<Parts>(PyTuple_GET_ITEM(object, Place))...};
+}
+
+template <class T>
+constexpr bool is_tuple = false;
+template <class... Parts>
+constexpr bool is_tuple<std::tuple<Parts...>> = true;
+
+template <class T>
 T from_python(PyObject* object) {
-  if constexpr (std::is_arithmetic_v<T>) {
+  if constexpr (is_tuple<T>) {
+    return from_tuple(object, static_cast<T*>(nullptr), std::make_index_sequence<std::tuple_size_v<T>>{});
+  } else if constexpr (std::is_arithmetic_v<T>) {
     const double number = PyFloat_AsDouble(object);
     if (PyErr_Occurred()) throw PythonError{};
     return T(number);

@@ -1,4 +1,4 @@
-// The twin of ssl_audio/steered/gain.py, which holds the equations and their reasons.
+// The twin of ssl_audio/ego_noise/gain.py, which holds the equations and their reasons.
 #pragma once
 
 #include "audio.hpp"

@@ -13,7 +13,7 @@
   {#name, reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call<name>)), METH_FASTCALL, nullptr}
 
 static PyMethodDef kernels[] = {
-    KERNEL(noise_levels),  KERNEL(learn_noise),        KERNEL(pick_onsets),  KERNEL(vote),       KERNEL(elect),
+    KERNEL(noise_levels),  KERNEL(learn_noise),        KERNEL(pick_onsets),  KERNEL(vote),       KERNEL(pick_peaks),
     KERNEL(refine),        KERNEL(fit_closeness),      KERNEL(predict_echo), KERNEL(adapt_path), KERNEL(walk),
     KERNEL(turn_and_hold), KERNEL(polar_to_cartesian), KERNEL(correct),      KERNEL(condense),   KERNEL(mixed_delays),
     KERNEL(log_density),   KERNEL(beam_weights),       KERNEL(masked_beam),  KERNEL(holding),

@@ -1,4 +1,4 @@
-// The twin of ssl_audio/steered/refinement.py, which holds the equations and their reasons.
+// The twin of ssl_audio/localization/steered/refinement.py, which holds the equations and their reasons.
 #pragma once
 
 #include "audio.hpp"
@@ -62,9 +62,14 @@ void add_snapshot(Count count, const Double* inverse, const Double* filtered, co
   }
 }
 
-inline auto refine(Vector first, Reals<1> weights, Reals<1> agreement, Spectra<3> transform,
-                   Array<const double, 3> diffuse, Vector omegas, Indices bins, Spectra<2> values, Reals<2> precision,
-                   Matrix prior, double width, double negligible, Index iterations) {
+inline auto refine(std::tuple<Vector, Reals<1>, Reals<1>> candidate,
+                   std::tuple<Indices, Spectra<2>, Reals<2>, Reals<1>> taken,
+                   std::tuple<Spectra<3>, Array<const double, 3>, Vector> spectrum,
+                   std::tuple<Matrix, double, Index, double> solver) {
+  const auto& [first, weights, agreement] = candidate;
+  const auto& [bins, values, precision, unused] = taken;
+  const auto& [transform, diffuse, omegas] = spectrum;
+  const auto& [prior, width, iterations, negligible] = solver;
   const Index snapshots = bins.size(), count = first.size(), all = omegas.size(), pairs = count * (count - 1) / 2;
   need(weights.is(snapshots) && agreement.is(snapshots) && prior.is(count, count));
   need(transform.is(all, count, count) && diffuse.is(all, count, count) && values.is(snapshots, count) &&
@@ -73,11 +78,11 @@ inline auto refine(Vector first, Reals<1> weights, Reals<1> agreement, Spectra<3
   for (Index k = 0; k < snapshots; ++k)
     if (weights(k) * agreement(k) > negligible) own.push_back(k);
   const Onsets onsets(transform, bins, values, precision, own);
-  const Dense doubt(count, count, &prior()), start(count, 1, &first());
+  const Dense information(count, count, &prior()), start(count, 1, &first());
   std::vector<Double> phases(count), shares(count);
-  Dense arrivals = start, covariance = doubt;
+  Dense arrivals = start, covariance = information;
   for (Index iteration = 0; iteration < iterations; ++iteration) {
-    Dense normal = doubt, gradient = doubt * (start - arrivals);
+    Dense normal = information, gradient = information * (start - arrivals);
     for (const Index k : own) {
       set_phases(phases, omegas(bins(k)), arrivals);
       with_count(count, [&](auto count) {

@@ -1,4 +1,4 @@
-// The twins of ssl_audio/speech/, which holds the equations and their reasons.
+// The twins of ssl_audio/vad/, which holds the equations and their reasons.
 #pragma once
 
 #include "audio.hpp"

@@ -1,4 +1,4 @@
-// The twin of ssl_audio/steered/voting.py, which holds the equations and their reasons.
+// The twin of ssl_audio/localization/steered/voting.py, which holds the equations and their reasons.
 #pragma once
 
 #include "audio.hpp"
@@ -53,7 +53,7 @@ WIDE inline void add_votes(const float* votes, float mean, float weight, Index p
   for (Index d = 0; d < places; ++d) response[d] += weight * (votes[d] - mean);
 }
 
-inline auto elect(Reals<2> agreement, Reals<1> voters, Array<const bool, 1> searched, Array<double, 1> recent,
+inline auto pick_peaks(Reals<2> agreement, Reals<1> voters, Array<const bool, 1> searched, Array<double, 1> recent,
                   Matrix vectors, Index most, double least, Vector constants) {
   const Index count = agreement.size(0), places = agreement.size(1);
   need(voters.is(count) && searched.is(count) && recent.is(places) && vectors.is(places, 3) && constants.is(3));

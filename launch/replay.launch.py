@@ -11,9 +11,9 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ssl_core.rig_file import load_rig
-from ssl_ros.environment import node_environment
-from ssl_ros.graph import played_remaps
+from ssl_core.config.rig_file import load_rig
+from ssl_ros.runtime.environment import node_environment
+from ssl_ros.runtime.graph import played_remaps
 
 
 def start_replay(context: LaunchContext) -> list[Action]:

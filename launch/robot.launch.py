@@ -10,13 +10,13 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ssl_core.rig import Rig
-from ssl_core.rig_file import load_rig
-from ssl_core.settings import PRESETS
-from ssl_ros.environment import node_environment
-from ssl_ros.graph import HRI, captures_for, nodes_for, played_remaps
-from ssl_ros.parameter_files import stray_sections
-from ssl_ros.rviz import layout_for
+from ssl_core.config.rig import Rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.config.settings import PRESETS
+from ssl_ros.runtime.environment import node_environment
+from ssl_ros.runtime.graph import HRI, captures_for, nodes_for, played_remaps
+from ssl_ros.runtime.parameter_files import stray_sections
+from ssl_ros.runtime.rviz import layout_for
 
 RVIZ_LAYOUT = Path(__file__).parents[1] / "config" / "tracking.rviz"
 

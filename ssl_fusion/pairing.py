@@ -1,27 +1,27 @@
-"""Puts each measurement together with its annexes, which come by other topics: speech verdicts, depth and bodies."""
+"""Puts each measurement together with its attributes, which come by other topics: speech verdicts, depth and bodies."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ssl_core.measurements import Annex, AudioBlock, Measurement
+from ssl_core.types.measurements import Attributes, AudioBlock, Measurement
 
 PATIENCE = 5  # measurements in a row without a field, after which a sensor is taken to send none
-KEPT = 256  # measurements whose annexes may wait for them
+KEPT = 256  # measurements whose attributes may wait for them
 UNDECIDED = 0.5
 
 
 class Pairing:
-    """A measurement waits for its annexes until its sensor's next one at most. Both methods give those now ready."""
+    """A measurement waits for its attributes until its sensor's next one at most. Both methods give those now ready."""
 
     def __init__(self) -> None:
         self._fields: dict[tuple[str, int], dict[str, Sequence[Any]]] = {}  # by sensor and stamp
         self._waiting: dict[str, Measurement] = {}
         self._patience: dict[str, dict[str, int]] = defaultdict(dict)  # by sensor and field
 
-    def add_annex(self, annex: Annex) -> list[Measurement]:
-        sensor, stamp, fields = annex
+    def add_attributes(self, attributes: Attributes) -> list[Measurement]:
+        sensor, stamp, fields = attributes
         self._patience[sensor] |= dict.fromkeys(fields, PATIENCE)
         self._fields.setdefault((sensor, stamp), {}).update(fields)
         if len(self._fields) > KEPT:

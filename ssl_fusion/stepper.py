@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple, Protocol
 
-from ssl_core.estimates import Estimates
-from ssl_core.measurements import Measurement
+from ssl_core.types.estimates import Estimates
+from ssl_core.types.measurements import Measurement
 from ssl_core.units import SECOND
-from ssl_fusion.naming import Names
+from ssl_fusion.identity.naming import Names
 
 NEVER = -(10**10) * SECOND
 

@@ -4,18 +4,18 @@ from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import replace
 
-from ssl_core.estimates import Estimates
+from ssl_core.config.rig import Rig
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
-from ssl_core.measurements import Measurement
-from ssl_core.pose import Pose
-from ssl_core.rig import Rig
-from ssl_core.settings import Settings
+from ssl_core.types.estimates import Estimates
+from ssl_core.types.measurements import Measurement
 from ssl_core.units import SECOND, to_seconds, to_stamp
 from ssl_fusion.filters.consistency import Consistency
-from ssl_fusion.naming import Names
+from ssl_fusion.identity.naming import Names
+from ssl_fusion.management.stepper import KalmanStepper
 from ssl_fusion.sphere.stepper import SphereStepper
 from ssl_fusion.stepper import NEVER, Outcome, Stepper
-from ssl_fusion.tracks.stepper import KalmanStepper
 
 LONGEST_LEAP = 2 * SECOND
 CONVINCING = SECOND // 4  # of data that all disagrees with the tracker's time

@@ -7,7 +7,7 @@ from rosbags.rosbag2 import StoragePlugin, Writer
 
 from ssl_core.units import SECOND
 from ssl_tools.encoding import TYPES, encode
-from ssl_tools.inputs.recording import Recording
+from ssl_track.inputs.recording import Recording
 
 EPOCH = 1_700_000_000 * SECOND  # to ROS, a stamp of zero means "not set"
 

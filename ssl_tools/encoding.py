@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ssl_core.events import AudioChunk, Calibration, Depth, Detections, Event, Picture, Playback
-from ssl_core.frames import Transform
-from ssl_core.rig import Rig
+from ssl_core.config.rig import Rig
+from ssl_core.geometry.frames import Transform
+from ssl_core.types.events import AudioChunk, Calibration, Depth, Detections, Event, Picture, Playback
 from ssl_core.units import SECOND, Array
-from ssl_ros.audio import AUDIO_TYPE
-from ssl_ros.detections import DETECTIONS_TYPE
-from ssl_ros.images import RAW_IMAGE
-from ssl_tools.message_types import typestore
+from ssl_ros.conversions.detections import DETECTIONS_TYPE
+from ssl_ros.conversions.images import RAW_IMAGE
+from ssl_ros.drivers import AUDIO_TYPE
+from ssl_track.inputs.message_types import typestore
 
 TYPES = typestore()
 

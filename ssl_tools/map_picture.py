@@ -10,17 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.spatial import cKDTree
 
-from ssl_audio.imaging.peaks import Peak
-from ssl_audio.imaging.survey import SoundMap
-from ssl_core.camera import Intrinsics
+from ssl_audio.localization.imaging.peaks import Peak
+from ssl_audio.localization.imaging.survey import SoundMap
+from ssl_core.config.rig import MicrophoneArray
 from ssl_core.errors import InputError
-from ssl_core.events import Picture
-from ssl_core.pose import Pose, angles_deg, unit_vector
-from ssl_core.rig import MicrophoneArray
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose, angles_deg, unit_vector
+from ssl_core.types.events import Picture
 from ssl_core.units import Array, to_stamp
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.placed import placed
-from ssl_tools.inputs.recording import Recording, Request
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.placed import placed
+from ssl_track.inputs.recording import Recording, Request
 
 DEPTH_DB = 20
 SPOT = 0.03  # rad: the size at which a sparse map's points are drawn

@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from ssl_audio.listener import Listener
+from ssl_audio.stage import AudioStage
+from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError
-from ssl_core.estimates import Estimates
-from ssl_core.events import AudioChunk, Calibration, Depth, Event, Playback, RobotSpeaking
-from ssl_core.frames import FrameTree, Transform
+from ssl_core.geometry.frames import FrameTree, Transform
 from ssl_core.health import FUSION, Health
-from ssl_core.measurements import Measurement
-from ssl_core.settings import Settings
+from ssl_core.types.estimates import Estimates
+from ssl_core.types.events import AudioChunk, Calibration, Depth, Event, Playback, RobotSpeaking
+from ssl_core.types.measurements import Measurement
 from ssl_core.units import SECOND, to_stamp
-from ssl_fusion.fuser import Fuser
-from ssl_tools.inputs.recording import Recording
-from ssl_vision.watcher import Watcher
+from ssl_fusion.stage import FusionStage
+from ssl_track.inputs.recording import Recording
+from ssl_vision.stage import VisionStage
 
 PERIOD = SECOND // 20
 
@@ -27,12 +27,12 @@ class OfflineRun:
         self.health = {name: Health() for name in (*rig.arrays, *rig.cameras, FUSION)}
         self._recording, self._spy = recording, spy
         self._frames = FrameTree(recording.health)
-        self._fuser = Fuser(rig, settings, self.health[FUSION])
+        self._fuser = FusionStage(rig, settings, self.health[FUSION])
         self._listeners = {
-            name: Listener(rig, one, settings, self._frames, self.health[name]) for name, one in rig.arrays.items()
+            name: AudioStage(rig, one, settings, self._frames, self.health[name]) for name, one in rig.arrays.items()
         }
         self.watchers = {
-            name: Watcher(rig, one, settings, self._frames, self.health[name]) for name, one in rig.cameras.items()
+            name: VisionStage(rig, one, settings, self._frames, self.health[name]) for name, one in rig.cameras.items()
         }
 
     def estimates(self) -> Iterator[Estimates]:

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Protocol
 
 from ssl_core.errors import InputError
-from ssl_core.estimates import Estimates
 from ssl_core.health import Health
+from ssl_core.types.estimates import Estimates
 from ssl_core.units import to_seconds
-from ssl_tools.inputs.placed import first_poses
-from ssl_tools.inputs.recording import Recording
 from ssl_tools.progress import progress
 from ssl_tools.scoring import Score, score
-from ssl_tools.tables import Table, track_writer
+from ssl_track.inputs.placed import first_poses
+from ssl_track.inputs.recording import Recording
+from ssl_track.tables import Table, track_writer
 
 FIGURES = {
     "rmse": ("RMSE", "{:.2f} m"),

@@ -10,9 +10,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import chdtri
 
 from ssl_core.errors import InputError
-from ssl_core.pose import wrap_angle
+from ssl_core.geometry.pose import wrap_angle
 from ssl_core.units import Array
-from ssl_tools.tables import COVARIANCE_COLUMNS, TRUTH_COLUMNS, Table, read_table, stack
+from ssl_track.tables import COVARIANCE_COLUMNS, TRUTH_COLUMNS, Table, read_table, stack
 
 FRESH = 0.15  # s
 NEAR = 1.0  # m

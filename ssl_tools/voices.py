@@ -6,15 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ssl_audio.voice.follower import Follower
-from ssl_audio.voice.frames import HOP, RATE, Analysis, Frame
-from ssl_core.events import AudioChunk
-from ssl_core.pose import Pose
-from ssl_core.settings import VoiceSettings
+from ssl_audio.separation.frames import HOP, RATE, Analysis, Frame
+from ssl_audio.separation.voice_stream import VoiceStream
+from ssl_core.config.settings import VoiceSettings
+from ssl_core.geometry.pose import Pose
+from ssl_core.types.events import AudioChunk
 from ssl_core.units import Array, to_seconds, to_stamp
-from ssl_tools.inputs.placed import placed
-from ssl_tools.inputs.recording import Recording
-from ssl_tools.tables import Table, stack
+from ssl_track.inputs.placed import placed
+from ssl_track.inputs.recording import Recording
+from ssl_track.tables import Table, stack
 
 VOICE_FILES = "voice-[0-9]*.wav"
 LEAD = 0.6  # s before a track is confirmed, which hold its first words
@@ -27,16 +27,16 @@ def write_voices(recording: Recording, tracks: Table, settings: VoiceSettings, f
     length = round(recording.duration * RATE)
     for name in paths:
         _create(folder / f"voice-{name}.wav", length)
-    followers: dict[str, Follower] = {}
+    voices: dict[str, VoiceStream] = {}
     for frame, pose in _frames(recording, settings):
         t = to_seconds(frame.stamp - recording.start)
         for name, path in paths.items():
             if path[0, 0] - LEAD <= t <= path[-1, 0]:
                 target = pose.to_child(path[np.searchsorted(path[:, 0], t), 1:])
-                followers[name] = followers.get(name) or Follower(settings)
-                samples = followers[name].listen(frame, int(name), target)
-            elif name in followers:
-                samples = followers.pop(name).fade_out(frame)
+                voices[name] = voices.get(name) or VoiceStream(settings)
+                samples = voices[name].listen(frame, int(name), target)
+            elif name in voices:
+                samples = voices.pop(name).fade_out(frame)
             else:
                 continue
             _write(folder / f"voice-{name}.wav", samples, round(t * RATE), length)

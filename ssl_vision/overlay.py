@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from ssl_core.events import Picture
+from ssl_core.types.events import Picture
 from ssl_core.units import Array
-from ssl_vision.detector import colour
-from ssl_vision.watcher import Look
+from ssl_vision.camera.image import colour
+from ssl_vision.stage import Look
 
 TILE, WINDOW, ELLIPSE, FACE = (128, 128, 128), (255, 255, 255), (60, 60, 255), (60, 220, 60)
 

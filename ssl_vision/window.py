@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ssl_core.camera import Intrinsics
-from ssl_core.pose import Pose
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 
 LEAST_SIZE_RATIO = 1.3

@@ -12,7 +12,7 @@ sys.path.append(str(Path(__file__).parents[1] / "bench"))  # Ubuntu 22.04's pyte
 
 from helpers import simulate, small_humanoid
 
-from ssl_ros.environment import keep_on_this_host, node_environment
+from ssl_ros.runtime.environment import keep_on_this_host, node_environment
 
 keep_on_this_host()
 os.environ.update(node_environment(sends_images=True))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssl_core.units import SECOND
-from ssl_tools.message_types import typestore
+from ssl_track.inputs.message_types import typestore
 
 KINDS = {
     "bare": "audio_common_msgs/msg/AudioData",

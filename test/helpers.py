@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from ssl_core.camera import Intrinsics
-from ssl_core.measurements import AudioBlock, CameraFrame, Face, Source
-from ssl_core.pose import Pose
-from ssl_core.rig_file import parse_rig
-from ssl_core.tdoa import all_pairs
+from ssl_core.config.rig_file import parse_rig
+from ssl_core.config.yaml_file import Section
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose
+from ssl_core.geometry.tdoa import all_pairs
+from ssl_core.types.measurements import AudioBlock, CameraFrame, Face, Source
 from ssl_core.units import to_stamp
-from ssl_core.yaml_file import Section
 from ssl_tools.cli import main
-from ssl_tools.tables import TRACK_COLUMNS, read_table
+from ssl_track.tables import TRACK_COLUMNS, read_table
 
 ROOT = Path(__file__).parents[1]
 SPEED = 343.0

@@ -4,15 +4,16 @@ import cv2
 import numpy as np
 from helpers import ORIGIN, VGA, make_rig
 
-from ssl_core.estimates import Estimate, Estimates, Status
-from ssl_core.events import Picture
-from ssl_core.frames import FrameTree
+from ssl_core.config.settings import load_settings
+from ssl_core.geometry.frames import FrameTree
 from ssl_core.health import Health
-from ssl_core.settings import load_settings
+from ssl_core.types.estimates import Estimate, Estimates, Status
+from ssl_core.types.events import Picture
 from ssl_core.units import to_stamp
 from ssl_tools.simulator import sprites
-from ssl_vision.exposure import Exposure, Shot
-from ssl_vision.watcher import Watcher
+from ssl_vision.camera.exposure import Exposure
+from ssl_vision.camera.image import PosedImage
+from ssl_vision.stage import VisionStage
 
 NO_SCAN = {"vision.scan_rate": 0}
 
@@ -23,9 +24,9 @@ def picture_with_face(u, v, size):
     return cv2.warpAffine(face, shift, (640, 480), borderValue=(150, 150, 150))
 
 
-def make_watcher(settings=None, frames=None, health=None, camera=VGA):
+def make_vision_stage(settings=None, frames=None, health=None, camera=VGA):
     rig = make_rig(cameras={"eye": camera})
-    return Watcher(
+    return VisionStage(
         rig, rig.cameras["eye"], load_settings(overrides=settings), frames or FrameTree(), health or Health()
     )
 
@@ -37,10 +38,10 @@ def tracked(position, velocity=(0, 0, 0)):
     return Estimates(0, (estimate,))
 
 
-def look(watcher, pixels, estimates, t=0.0):
-    watcher.offer(Picture("eye", to_stamp(t), pixels))
-    return watcher.look(estimates)
+def look(stage, pixels, estimates, t=0.0):
+    stage.offer(Picture("eye", to_stamp(t), pixels))
+    return stage.look(estimates)
 
 
-def shot(pixels, t=0.0, pose=ORIGIN):
-    return Shot(pixels, to_stamp(t), pose, Exposure.of(pixels))
+def posed(pixels, t=0.0, pose=ORIGIN):
+    return PosedImage(pixels, to_stamp(t), pose, Exposure.of(pixels))

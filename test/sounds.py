@@ -3,23 +3,23 @@
 import numpy as np
 from helpers import RING, arrival_times, delayed, make_rig
 
-from ssl_audio.listener import Listener
-from ssl_core.events import AudioChunk
-from ssl_core.frames import FrameTree, Transform
+from ssl_audio.stage import AudioStage
+from ssl_core.config.settings import load_settings
+from ssl_core.geometry.frames import FrameTree, Transform
+from ssl_core.geometry.pose import unit_vector
 from ssl_core.health import Health
-from ssl_core.pose import unit_vector
-from ssl_core.settings import load_settings
+from ssl_core.types.events import AudioChunk
 from ssl_tools.simulator import signals
 
 
-def make_listener(microphones=RING, settings=None, health=None, **array):
+def make_audio_stage(microphones=RING, settings=None, health=None, **array):
     rig = make_rig(arrays={"ears": {"microphones": microphones, **array}})
     (frames := FrameTree()).add(Transform("odom", "head", None, (0, 0, 0), (0, 0, 0, 1)))
-    return Listener(rig, rig.arrays["ears"], load_settings(overrides=settings), frames, health or Health())
+    return AudioStage(rig, rig.arrays["ears"], load_settings(overrides=settings), frames, health or Health())
 
 
-def hear(listener, samples, rate=16000, start=0):
-    return listener.hear(AudioChunk("ears", start, rate, samples.astype(np.float32)))
+def hear(stage, samples, rate=16000, start=0):
+    return stage.hear(AudioChunk("ears", start, rate, samples.astype(np.float32)))
 
 
 def speech(seconds, rate=16000, seed=0):

@@ -3,8 +3,8 @@
 import numpy as np
 from helpers import ORIGIN, RING, heard, make_rig, seen
 
+from ssl_core.config.settings import load_settings
 from ssl_core.health import Health
-from ssl_core.settings import load_settings
 from ssl_core.units import to_stamp
 from ssl_fusion.tracker import Tracker
 

@@ -5,7 +5,7 @@ from argparse import _SubParsersAction
 
 from helpers import ROOT
 
-from ssl_core.settings import DECLARED, PRESETS
+from ssl_core.config.settings import DECLARED, PRESETS
 from ssl_tools.cli import _parser
 
 

@@ -5,17 +5,17 @@ import sys
 import pytest
 from helpers import ROOT
 
-STAGES = {"ssl_audio", "ssl_vision", "ssl_fusion"}
+LAYERS = [{"ssl_core"}, {"ssl_audio", "ssl_vision", "ssl_fusion"}, {"ssl_ros"}, {"ssl_track"}, {"ssl_tools"}]
 ROBOT_LIBRARIES = {"numpy", "scipy", "cv2", "yaml"}
 OPTIONAL = {"recorder.py": {"sounddevice"}, "models.py": {"onnxruntime"}}
 SOURCES = sorted(path.relative_to(ROOT) for path in ROOT.glob("ssl_*/**/*.py"))
 
 
-def imports(path):
+def imports(path, whole=False):
     nodes = list(ast.walk(ast.parse((ROOT / path).read_text())))
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     names += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-    return {name.split(".")[0] for name in names}
+    return {name if whole else name.split(".")[0] for name in names}
 
 
 def is_ros(name):
@@ -24,24 +24,30 @@ def is_ros(name):
 
 def test_imports_point_one_way():
     for path in SOURCES:
-        package = path.parts[0]
-        allowed = {package, "ssl_core"}
-        if package == "ssl_tools":
-            allowed |= STAGES | {"ssl_ros"}
-        if path.name == "node.py":
-            allowed.add("ssl_ros")
-        assert {name for name in imports(path) if name.startswith("ssl_") and not is_ros(name)} <= allowed, path
+        (rank,) = (rank for rank, layer in enumerate(LAYERS) if path.parts[0] in layer)
+        ours = {name for name in imports(path) if name.startswith("ssl_") and not is_ros(name)}
+        assert ours <= {path.parts[0]}.union(*LAYERS[:rank]), path
+
+
+def test_no_two_rooms_of_a_package_import_each_other():
+    uses = {
+        (".".join(path.parts[:2]), ".".join(name.split(".")[:2]))
+        for path in SOURCES
+        if len(path.parts) > 2 and path.parts[0] != "ssl_tools"
+        for name in imports(path, whole=True)
+    }
+    assert [(one, other) for one, other in uses if one < other and (other, one) in uses] == []
 
 
 def test_only_the_shell_imports_ros():
     for path in SOURCES:
         if any(map(is_ros, imports(path))):
-            assert path.parts[0] == "ssl_ros" or path.name == "node.py" or "live" in path.parts, path
+            assert path.parts[0] == "ssl_ros" or path.parts[:2] == ("ssl_tools", "ros"), path
 
 
 def test_the_nodes_need_only_what_a_robot_has():
     for path in SOURCES:
-        if path.parts[0] != "ssl_tools":
+        if path.parts[0] not in ("ssl_track", "ssl_tools"):
             foreign = {name for name in imports(path) if not (name.startswith("ssl_") or is_ros(name))}
             assert foreign - sys.stdlib_module_names <= ROBOT_LIBRARIES | OPTIONAL.get(path.name, set()), path
 

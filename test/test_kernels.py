@@ -9,11 +9,11 @@ from collections import Counter
 import numpy as np
 import pytest
 from helpers import LINE, RING, TETRAHEDRON, WIDE, arrival_times, delayed, make_rig, seen, track
-from sounds import hear, hiss, make_listener, speech
+from sounds import hear, hiss, make_audio_stage, speech
 
 from ssl_core.compiled import KERNELS, REFERENCES
+from ssl_core.config.settings import Settings
 from ssl_core.health import Health
-from ssl_core.settings import Settings
 from ssl_fusion.tracker import Tracker
 
 pytestmark = pytest.mark.skipif(os.environ.get("SSL_TRACKING_KERNELS") == "0", reason="the kernels are turned off")
@@ -52,7 +52,7 @@ def test_the_twins_give_what_the_references_give(microphones, monkeypatch):
     playback = speech(3, seed=2) * (np.arange(48000) > 32000)
     samples = np.column_stack([hiss(samples + 4 * np.roll(playback, 99)[:, None], 3e-3), playback])
     tracker = Tracker(make_rig(arrays={"ears": {"microphones": microphones}}), Settings(), Health())
-    for block in hear(make_listener(microphones, parent="head", playback_channel=len(microphones)), samples):
+    for block in hear(make_audio_stage(microphones, parent="head", playback_channel=len(microphones)), samples):
         tracker.add(block)
         tracker.add(seen(block.end / 1e9, talkers[:1], random))
     used = {

@@ -7,9 +7,9 @@ import pytest
 from helpers import ROOT, ssl_track, track
 from surface import surface
 
-from ssl_core.rig_file import load_rig
-from ssl_core.settings import load_settings
-from ssl_ros.parameter_files import sections
+from ssl_core.config.rig_file import load_rig
+from ssl_core.config.settings import load_settings
+from ssl_ros.runtime.parameter_files import sections
 
 RELEASED = ROOT / "test/released"
 FIRST = RELEASED / "1"

@@ -11,16 +11,16 @@ import yaml
 
 from scenarios import body, day
 from scenarios.tracking import track
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
 from ssl_core.units import Array
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
 from ssl_tools.simulator import devices, noises, signals
 from ssl_tools.simulator.acoustics import EchoingRoom
 from ssl_tools.simulator.recording import write_poses
 from ssl_tools.simulator.scene_file import parse_scene
-from ssl_tools.tables import Table
 from ssl_tools.voices import write_voices
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
+from ssl_track.tables import Table
 
 RATE = 16000
 RECOGNISER = "pocketsphinx_continuous"

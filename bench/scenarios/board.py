@@ -15,18 +15,18 @@ from harness import SHARED
 
 from scenarios import body, clocks
 from scenarios.tracking import Figures, table_of
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
+from ssl_core.config.yaml_file import Section
 from ssl_core.units import to_stamp
-from ssl_core.yaml_file import Section
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Recording, Request, Timed
 from ssl_tools.offline import OfflineRun
 from ssl_tools.progress import progress
 from ssl_tools.results import score_run
 from ssl_tools.scoring import Score, read_truth, score
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
-from ssl_tools.tables import Table
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Recording, Request, Timed
+from ssl_track.tables import Table
 
 STORED = Path(__file__).parents[1] / "scoreboard.json"
 # No default is chosen with these in view.

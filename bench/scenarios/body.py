@@ -7,8 +7,8 @@ import numpy as np
 from numpy.random import Generator
 
 from scenarios import day
-from ssl_core.pose import unit_vector
-from ssl_core.yaml_file import Section
+from ssl_core.config.yaml_file import Section
+from ssl_core.geometry.pose import unit_vector
 from ssl_tools.simulator.scene_file import open_scene
 
 HEAD_RADIUS = 0.0875  # m

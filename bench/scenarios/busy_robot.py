@@ -13,9 +13,9 @@ from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
-from ssl_core.pose import Pose
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import SECOND
-from ssl_ros.messages import header, transform_message
+from ssl_ros.conversions.messages import header, transform_message
 from ssl_ros.spinning import spin
 
 MARK = 123456789 * SECOND + 987654321  # stands for the stamp in the serialised message

@@ -8,8 +8,8 @@ import numpy as np
 import yaml
 
 from scenarios import day
-from ssl_core.camera import OPTICAL_FROM_BODY
-from ssl_core.pose import Pose
+from ssl_core.geometry.camera import OPTICAL_FROM_BODY
+from ssl_core.geometry.pose import Pose
 from ssl_tools.simulator.scene_file import open_scene
 
 RECTIFIED_TURN_DEG = [1, -2, 3]

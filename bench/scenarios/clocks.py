@@ -9,16 +9,16 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.tracking import Figures, figures_of, table_of
-from ssl_core.corrections import summarise
-from ssl_core.events import AudioChunk, Picture
-from ssl_core.frames import Transform
-from ssl_core.pose import Pose, yaw_matrix
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.frames import Transform
+from ssl_core.geometry.pose import Pose, yaw_matrix
+from ssl_core.timing.corrections import summarise
+from ssl_core.types.events import AudioChunk, Picture
 from ssl_core.units import SECOND, to_stamp
-from ssl_ros.audio.arrival_clock import ArrivalClock
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Recording, Request, Timed
+from ssl_ros.drivers.arrival_clock import ArrivalClock
 from ssl_tools.offline import OfflineRun
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Recording, Request, Timed
 
 JUMP_AT, JUMP = 6.01, np.array([0.8, -0.6, 0])  # s and m
 

@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from scenarios.tracking import simulate
-from ssl_core.yaml_file import Section
+from ssl_core.config.yaml_file import Section
 from ssl_tools.simulator.scene_file import open_scene
 from ssl_tools.simulator.signals import find_clips
 

@@ -8,16 +8,16 @@ import cv2
 import numpy as np
 
 from scenarios.tracking import Figures, figures_of, table_of
-from ssl_core.camera import Intrinsics
-from ssl_core.events import Picture
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.types.events import Picture
 from ssl_core.units import Array
-from ssl_ros.decoding import decode_lens
-from ssl_ros.images import RAW_IMAGE, decode_image
+from ssl_ros.conversions.decoding import decode_lens
+from ssl_ros.conversions.images import RAW_IMAGE, decode_image
 from ssl_tools import encoding
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
 from ssl_tools.offline import OfflineRun
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 TYPES = encoding.TYPES.types
 HEADER = TYPES["std_msgs/msg/Header"](TYPES["builtin_interfaces/msg/Time"](1, 0), "")

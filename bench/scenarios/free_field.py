@@ -10,10 +10,10 @@ import yaml
 from scipy import signal
 
 from scenarios.tracking import command, track
-from ssl_core.pose import unit_vector
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
+from ssl_core.geometry.pose import unit_vector
 from ssl_core.units import Array
-from ssl_tools.tables import TRUTH_COLUMNS, stack, table_writer
+from ssl_track.tables import TRUTH_COLUMNS, stack, table_writer
 
 SPEED = 343.4
 RATE = 16000

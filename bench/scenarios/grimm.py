@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.tracking import simulate, track
-from ssl_core.pose import angles_deg, unit_vector, wrap_angle
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
+from ssl_core.geometry.pose import angles_deg, unit_vector, wrap_angle
 from ssl_core.units import Array, to_seconds, to_stamp
 from ssl_fusion.filters.bank import Mixture, make_filter
 from ssl_fusion.filters.consistency import Consistency, Verdict
-from ssl_fusion.observations.position import SoundPosition, cartesian_covariance
+from ssl_fusion.filters.observations.position import SoundPosition, cartesian_covariance
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
-from ssl_tools.tables import stack
+from ssl_track.tables import stack
 
 PERIOD = 0.096  # s
 SIGMAS = np.array([np.radians(2.5), np.radians(0.99), 0.19])  # of azimuth, elevation and range: his 6.3

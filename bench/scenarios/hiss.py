@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ssl_audio.listener import Listener
-from ssl_core.events import AudioChunk
-from ssl_core.frames import FrameTree
+from ssl_audio.stage import AudioStage
+from ssl_core.config.rig_file import parse_rig
+from ssl_core.config.settings import Settings
+from ssl_core.config.yaml_file import Section
+from ssl_core.geometry.frames import FrameTree
 from ssl_core.health import Health
-from ssl_core.rig_file import parse_rig
-from ssl_core.settings import Settings
+from ssl_core.types.events import AudioChunk
 from ssl_core.units import SECOND
-from ssl_core.yaml_file import Section
-from ssl_fusion.fuser import Fuser
+from ssl_fusion.stage import FusionStage
 
 RATE = 16000
 CHUNKS = 8  # in a second
@@ -42,16 +42,16 @@ RIGS = {
 def tracks_from_hiss(arrays: dict, seconds: int, seed: int, settings: Settings) -> int:
     """The number of people and sounds that are ever published."""
     rig, random = parse_rig(Section({"frame": "room", "arrays": arrays}, Path("rig.yaml"))), np.random.default_rng(seed)
-    listeners = {name: Listener(rig, array, settings, FrameTree(), Health()) for name, array in rig.arrays.items()}
-    fuser, people, sounds = Fuser(rig, settings, Health()), set(), set()
+    stages = {name: AudioStage(rig, array, settings, FrameTree(), Health()) for name, array in rig.arrays.items()}
+    fusion, people, sounds = FusionStage(rig, settings, Health()), set(), set()
     for stamp in range(0, seconds * SECOND, SECOND // CHUNKS):
         blocks = []
-        for name, listener in listeners.items():
+        for name, stage in stages.items():
             samples = 1e-3 * random.standard_normal((RATE // CHUNKS, len(rig.arrays[name].microphones)), np.float32)
-            blocks += listener.hear(AudioChunk(name, stamp, RATE, samples))
+            blocks += stage.hear(AudioChunk(name, stamp, RATE, samples))
         for block in sorted(blocks, key=lambda block: (block.stamp, block.sensor)):
-            fuser.add(block, block.end)
-        estimates = fuser.estimates(stamp, candidates=False)
+            fusion.add(block, block.end)
+        estimates = fusion.estimates(stamp, candidates=False)
         people.update(one.id for one in estimates.tracks)
         sounds.update(one.id for one in estimates.sounds)
     return len(people) + len(sounds)

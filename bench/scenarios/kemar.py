@@ -9,8 +9,8 @@ import yaml
 from scipy.signal import fftconvolve
 
 from scenarios.tracking import track
-from ssl_core.pose import unit_vector
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.pose import unit_vector
 from ssl_core.units import Array
 from ssl_tools.simulator import signals
 

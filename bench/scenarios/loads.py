@@ -10,13 +10,13 @@ import numpy as np
 import soundfile
 
 from scenarios.tracking import measured, simulate
-from ssl_core.events import Picture
-from ssl_core.settings import Settings
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
+from ssl_core.config.settings import Settings
+from ssl_core.types.events import Picture
 from ssl_tools.offline import OfflineRun
 from ssl_tools.simulator.scene_file import open_scene
-from ssl_vision.haar import FRONTAL, load_cascade
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
+from ssl_vision.detectors.haar import FRONTAL, load_cascade
 
 EARS = [1.5, 2.4, 1.4]  # where the humanoid has them
 

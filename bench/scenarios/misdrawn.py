@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from ssl_core.pose import wrap_angle
-from ssl_core.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.geometry.pose import wrap_angle
 from ssl_tools.cli import main
 
 # The words that name each, and the keys that are changed in the array and in the camera.

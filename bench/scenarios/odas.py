@@ -5,7 +5,7 @@ from pathlib import Path
 import soundfile
 
 from scenarios.tracking import measured
-from ssl_core.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig
 
 UP = {"direction": (0.0, 0.0, 1.0), "angle": (80.0, 100.0)}
 SETTINGS = {

@@ -7,19 +7,19 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from scenarios import free_field
-from ssl_audio.imaging.field import Field
-from ssl_audio.imaging.grid import Grid, local_maxima
-from ssl_audio.imaging.methods import music
-from ssl_audio.imaging.sparse_solver import solve_sparse
-from ssl_audio.steering import Steering
-from ssl_core.measurements import AudioBlock, Source
-from ssl_core.pose import Pose, sphere, unit_vector
-from ssl_core.settings import load_settings
-from ssl_core.tdoa import all_pairs, delays_and_jacobian
+from ssl_audio.frontend.steering import Steering
+from ssl_audio.localization.imaging.field import Field
+from ssl_audio.localization.imaging.grid import Grid, local_maxima
+from ssl_audio.localization.imaging.methods import music
+from ssl_audio.localization.imaging.sparse_solver import solve_sparse
+from ssl_core.config.settings import load_settings
+from ssl_core.geometry.pose import Pose, sphere, unit_vector
+from ssl_core.geometry.tdoa import all_pairs, delays_and_jacobian
+from ssl_core.types.measurements import AudioBlock, Source
 from ssl_core.units import Array
 from ssl_fusion.filters.bank import make_filter
+from ssl_fusion.filters.observations.delays import Delays
 from ssl_fusion.filters.state import State
-from ssl_fusion.observations.delays import Delays
 
 SPEED = 343.0
 Pair = tuple[Callable[[], object], Callable[[], object]]

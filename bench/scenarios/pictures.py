@@ -8,12 +8,12 @@ from matplotlib.figure import Figure
 
 from scenarios import free_field, grimm
 from scenarios.tracking import command, simulate
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
 from ssl_tools.commands.draw_map import listen
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
 from ssl_tools.map_picture import draw_map
 from ssl_tools.simulator.scene_file import open_scene
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 
 def draw_all(scratch: Path, out: Path) -> None:

@@ -10,7 +10,7 @@ from harness import mean
 
 from scenarios.day import Material
 from scenarios.tracking import Figures, figures_of, track
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
 from ssl_tools.progress import progress
 
 HEADER = ["RMSE", "coverage", "false", "switches", "inside95", "speaker on a talker", "ids"]

@@ -12,18 +12,18 @@ from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ssl_core.measurements import Measurement
-from ssl_core.settings import Settings
-from ssl_core.yaml_file import Section
+from ssl_core.config.settings import Settings
+from ssl_core.config.yaml_file import Section
+from ssl_core.types.measurements import Measurement
 from ssl_tools.cli import main
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Recording, Request
 from ssl_tools.offline import OfflineRun
 from ssl_tools.results import Run, score_run, write_tracks
 from ssl_tools.scoring import Score, read_truth
 from ssl_tools.simulator.recording import TRUTH_RATE, write_recording
 from ssl_tools.simulator.scene_file import parse_scene
-from ssl_tools.tables import TRACK_COLUMNS, Table, read_table
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Recording, Request
+from ssl_track.tables import TRACK_COLUMNS, Table, read_table
 
 Figures = dict[str, float | None]
 

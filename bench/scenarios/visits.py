@@ -7,12 +7,12 @@ import numpy as np
 
 from scenarios import day
 from scenarios.tracking import score_of, track
-from ssl_core.measurements import CameraFrame, Measurement
-from ssl_core.settings import Settings
+from ssl_core.config.settings import Settings
+from ssl_core.types.measurements import CameraFrame, Measurement
 from ssl_core.units import Array, to_seconds
 from ssl_tools.scoring import read_truth
 from ssl_tools.simulator.scene_file import open_scene
-from ssl_tools.tables import Table, stack
+from ssl_track.tables import Table, stack
 
 HEAD_RADIUS = 0.12  # m
 SAME_PLACE = 0.4  # m

@@ -7,15 +7,15 @@ import soundfile
 import yaml
 
 from scenarios.tracking import track
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
+from ssl_core.config.yaml_file import Section
 from ssl_core.units import Array
-from ssl_core.yaml_file import Section
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
 from ssl_tools.simulator import noises, signals
 from ssl_tools.simulator.acoustics import EchoingRoom
 from ssl_tools.simulator.scene_file import parse_scene
 from ssl_tools.voices import write_voices
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 RATE = 16000
 CENTRE = np.array([2.4, 2.1, 1.2])

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssl_core.corrections import YAW, describe_lateness, rig_line
-from ssl_core.estimates import Estimate
+from ssl_core.config.rig import MicrophoneArray, Rig
+from ssl_core.geometry.pose import Pose, wrap_angle, yaw_matrix
+from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.health import Health
-from ssl_core.measurements import AudioBlock, Source
-from ssl_core.pose import Pose, wrap_angle, yaw_matrix
-from ssl_core.rig import MicrophoneArray, Rig
-from ssl_core.trajectory import Trajectory
+from ssl_core.timing.corrections import YAW, describe_lateness, rig_line
+from ssl_core.types.estimates import Estimate
+from ssl_core.types.measurements import AudioBlock, Source
 from ssl_core.units import Array, to_stamp
 from ssl_fusion.alignment.posterior import IN_ORDER, LATENCIES, Posterior
 
@@ -24,7 +24,7 @@ NEAR_A_FACE = math.radians(35)
 STILL_FACE = 0.7  # how likely it is to be the one that speaks, against a face that has moved
 PLACE_RANGE = 2.0  # m along a voice's direction
 ON_THE_SPOT = 0.2  # m in a second
-RESTING = 8  # one in so many blocks is learnt from while there is no doubt
+RESTING = 8  # one in so many blocks is learnt from while the estimate is certain
 
 
 class ArrayAlignment:
@@ -70,7 +70,7 @@ class ArrayAlignment:
         if voice.strength < CLEAR or (voice.speech is not None and voice.speech <= 0.5):
             return
         self._blocks += 1
-        if self._blocks % RESTING and self._blocks > RESTING and not found.in_doubt:
+        if self._blocks % RESTING and self._blocks > RESTING and not found.is_uncertain:
             return
         rotations, origins = self._path.at(block.stamp, LATENCIES)
         heard, now = rotations.dot(direction), int(np.abs(LATENCIES - found.latency).argmin())

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssl_core.estimates import Estimate, Estimates
-from ssl_core.pose import Pose, yaw_matrix
-from ssl_core.trajectory import Trajectory
+from ssl_core.geometry.pose import Pose, yaw_matrix
+from ssl_core.geometry.trajectory import Trajectory
+from ssl_core.types.estimates import Estimate, Estimates
 from ssl_core.units import Array, to_seconds
 
 JOLT, FASTEST, HARDEST_TURN = (

@@ -56,7 +56,7 @@ class Place:
 class Posterior:
     def __init__(self) -> None:
         self.yaw = self.latency = 0.0  # in use; each stays at 0 until the evidence against that is clear
-        self.in_doubt = False  # whether either may be off by more than is as good as right
+        self.is_uncertain = False  # whether either may be off by more than is as good as right
         self._places: list[Place] = []
         self._prior = self._make_prior()
 
@@ -79,9 +79,9 @@ class Posterior:
         posterior = np.exp(scores - scores.max())
         posterior /= posterior.sum()
         before = self.yaw, self.latency
-        self.yaw, yaw_doubt = _decide(YAWS, posterior.sum(axis=1), self.yaw, IN_ORDER[0])
-        self.latency, latency_doubt = _decide(LATENCIES, posterior.sum(axis=0), self.latency, IN_ORDER[1])
-        self.in_doubt = latency_doubt or (yaw_doubt and any(place.has_face for place in self._places))
+        self.yaw, yaw_uncertain = _decide(YAWS, posterior.sum(axis=1), self.yaw, IN_ORDER[0])
+        self.latency, latency_uncertain = _decide(LATENCIES, posterior.sum(axis=0), self.latency, IN_ORDER[1])
+        self.is_uncertain = latency_uncertain or (yaw_uncertain and any(place.has_face for place in self._places))
         if (self.yaw, self.latency) != before:
             self._prior = self._make_prior()
 
@@ -95,7 +95,7 @@ def _log_prior(offsets: Array, narrow: float, wide: float) -> Array:
 
 
 def _decide(grid: Array, posterior: Array, used: float, tolerance: float) -> tuple[float, bool]:
-    """The value to use from now on, and whether it is in doubt."""
+    """The value to use from now on, and whether it is uncertain."""
     near = np.abs(grid - used) <= tolerance
     refuted = posterior[near].sum() < REFUTED
     if refuted or used:

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssl_core.rig import Room
-from ssl_core.settings import Settings
+from ssl_core.config.rig import Room
+from ssl_core.config.settings import Settings
 from ssl_core.units import SECOND, Array
 from ssl_fusion.filters.filter import Filter
 from ssl_fusion.filters.iekf import Update
 from ssl_fusion.filters.kinematics import ORDERS, Kinematic, start_by_differences
 from ssl_fusion.filters.motion import RandomWalk, Walking
+from ssl_fusion.filters.observations.observation import Observation
+from ssl_fusion.filters.observations.position import SoundPosition
 from ssl_fusion.filters.state import SIZE, State
-from ssl_fusion.observations.observation import Observation
-from ssl_fusion.observations.position import SoundPosition
 
 FIRST_ACCELERATION_SIGMA = 0.5  # m/s²
 CREDIBLE = 0.01

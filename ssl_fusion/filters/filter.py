@@ -5,15 +5,15 @@ from functools import cache
 import numpy as np
 from scipy.special import chdtri
 
-from ssl_core.rig import Room
-from ssl_core.settings import Settings
+from ssl_core.config.rig import Room
+from ssl_core.config.settings import Settings
 from ssl_core.units import Array
 from ssl_fusion.filters.iekf import Update, iterated_update
 from ssl_fusion.filters.motion import MotionModel
+from ssl_fusion.filters.observations.observation import Observation
 from ssl_fusion.filters.range_guard import PolarChart, carry, in_azimuth_alone
 from ssl_fusion.filters.state import ADULT_SCALE_SIGMA, POSITION, SIZE, State
 from ssl_fusion.filters.ukf import unscented_update
-from ssl_fusion.observations.observation import Observation
 
 HOPELESS = 4  # times the gate: iterating will not bring such a measurement inside it
 WALL_TOLERANCE = 0.3  # m

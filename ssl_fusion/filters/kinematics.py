@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ssl_core.units import Array, to_seconds
+from ssl_fusion.filters.observations.position import SoundPosition
 from ssl_fusion.filters.state import ACCELERATION, FACE_SCALE, POSITION, VELOCITY, State
-from ssl_fusion.observations.position import SoundPosition
 
 ORDERS = {"still": 1, "constant_velocity": 2, "constant_acceleration": 3}
 NOISE_FACTORS = (0.1, 1.0, 2.0)  # s, 1 and 1/s: from the velocity's noise to each model's own

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssl_core.settings import SphereSettings
+from ssl_core.config.settings import SphereSettings
 from ssl_core.units import Array
 from ssl_fusion.filters.state import POSITION, VELOCITY, State
 

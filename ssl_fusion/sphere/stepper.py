@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ssl_core.estimates import Estimate, Estimates, Status
-from ssl_core.measurements import AudioBlock, Measurement
-from ssl_core.settings import Settings
-from ssl_core.tdoa import shape_of
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.tdoa import shape_of
+from ssl_core.types.estimates import Estimate, Estimates, Status
+from ssl_core.types.measurements import AudioBlock, Measurement
 from ssl_core.units import Array, to_seconds
+from ssl_fusion.filters.observations.delays import Delays
 from ssl_fusion.filters.range_guard import RANGE_SPREAD
 from ssl_fusion.filters.state import POSITION, State
-from ssl_fusion.naming import Key, Keyed, Names, extended
-from ssl_fusion.observations.delays import Delays
+from ssl_fusion.identity.naming import Key, Keyed, Names, extended
 from ssl_fusion.sphere import filter as sphere_filter
 from ssl_fusion.sphere.filter import NEW, TRACKED
 from ssl_fusion.stepper import NEVER, Outcome

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ssl_core.pose import wrap_angle, yaw_matrix
-from ssl_core.rig import MicrophoneArray
-from ssl_core.trajectory import Trajectory
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.geometry.pose import wrap_angle, yaw_matrix
+from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.units import SECOND, Array
 from ssl_fusion.alignment.posterior import PLACE_SIGMA, PLACE_SIZE
 from ssl_tools.calibration.bearings import Faces, Voices
@@ -140,12 +140,12 @@ class ArrayFitter:
             log_size = Measured(float(np.percentile(lengths[fitting], FULL_LENGTH)), np.hypot(spread[1], 0.03))
         turn, agreement = account.rotation @ given.rotation.T, self._agreement(account)
         # Voices whose own face is not seen go with another's, most often at one end of the head's swing.
-        doubt = max(TRUSTED / (agreement + 1e-9), 1)
+        inflation = max(TRUSTED / (agreement + 1e-9), 1)
         return ArrayFit(
             account,
-            Measured(float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])), spread[2] * doubt**0.5),
+            Measured(float(np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1])), spread[2] * inflation**0.5),
             is_tilted,
-            Measured(account.latency, spread[0] * doubt**2),
+            Measured(account.latency, spread[0] * inflation**2),
             log_size,
             knows_side,
             int((np.bincount(belongs.argmax(axis=1)[fitting], minlength=1) >= AT_A_PLACE).sum()),

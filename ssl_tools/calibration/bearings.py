@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssl_core.measurements import AudioBlock, CameraFrame
-from ssl_core.settings import Settings
-from ssl_core.trajectory import Trajectory
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.trajectory import Trajectory
+from ssl_core.types.measurements import AudioBlock, CameraFrame
 from ssl_core.units import SECOND, Array, to_stamp
 from ssl_fusion.alignment.array import CLEAR, direction_sigma
-from ssl_fusion.observations.sighting import Sighting
+from ssl_fusion.filters.observations.sighting import Sighting
 
 TOGETHER = 0.2  # s between a voice and the sighting that stands for its time
 SMOOTHING = 0.45  # s either way, over which a face goes straight

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.config.settings import AudioSettings, Settings
 from ssl_core.errors import InputError
-from ssl_core.rig import MicrophoneArray
-from ssl_core.settings import AudioSettings, Settings
 from ssl_core.units import Array
 from ssl_tools.calibration.array import ArrayFit, misfit_deg
 from ssl_tools.calibration.document import RigDocument
@@ -17,8 +17,8 @@ from ssl_tools.calibration.fitting import Measured
 from ssl_tools.calibration.wiring import paths_of, reordered, shifted
 from ssl_tools.check.cameras import MIRRORED_PICTURE, check_camera
 from ssl_tools.check.channels import check_channels
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 LONGEST = 90.0  # s
 PASSES = 4
@@ -117,8 +117,8 @@ class Calibration:
             self._remarks[name].append(f"it does not lie as the rig said: rpy_deg becomes about {angles}")
         if mirrored:
             sure = self._findings.compared_with[name] in self._findings.cameras
-            doubt = "" if sure else ". If the picture is mirrored instead, turn that off and calibrate again"
-            self._remarks[name].append(f"mirrored: the y of its microphones is negated{doubt}")
+            caveat = "" if sure else ". If the picture is mirrored instead, turn that off and calibrate again"
+            self._remarks[name].append(f"mirrored: the y of its microphones is negated{caveat}")
         resized = math.isfinite(fit.log_size.sigma) and self._worth(name, "size", fit.log_size, LEAST_SIZE)
         if mirrored or resized:
             self.document.redraw(name, mirrored, math.exp(fit.log_size.value) if resized else 1)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssl_core.trajectory import Trajectory
+from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.units import Array, to_stamp
 from ssl_tools.calibration.fitting import Measured, fit
-from ssl_vision.flow import Turn
-from ssl_vision.latency import LATENCIES, SCATTER, expected_turn, log_likelihood
+from ssl_vision.camera.flow import Turn
+from ssl_vision.camera.latency import LATENCIES, SCATTER, expected_turn, log_likelihood
 
 LEAST_TURNS = 15
 MOVING = 4.0  # standard deviations by which a seen turn differs from none

@@ -10,13 +10,13 @@ import yaml
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
-from ssl_core.camera import Intrinsics
-from ssl_core.pose import Pose
-from ssl_core.rig import MicrophoneArray, Rig
-from ssl_core.rig_file import parse_rig
-from ssl_core.text import read_text
+from ssl_core.config.rig import MicrophoneArray, Rig
+from ssl_core.config.rig_file import parse_rig
+from ssl_core.config.text import read_text
+from ssl_core.config.yaml_file import Section
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
-from ssl_core.yaml_file import Section
 
 
 class RigDocument:

@@ -7,22 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssl_core.corrections import LATENCY
+from ssl_core.config.rig import Rig
+from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError, MissingTransformError
-from ssl_core.events import AudioChunk, Calibration, Detections, Event, Picture
-from ssl_core.frames import FrameTree, Transform
+from ssl_core.geometry.frames import FrameTree, Transform
+from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.health import Health
-from ssl_core.measurements import AudioBlock, CameraFrame, Measurement
-from ssl_core.placement import Placement
-from ssl_core.rig import Rig
-from ssl_core.settings import Settings
-from ssl_core.trajectory import Trajectory
+from ssl_core.timing.corrections import LATENCY
+from ssl_core.timing.placement import Placement
+from ssl_core.types.events import AudioChunk, Calibration, Detections, Event, Picture
+from ssl_core.types.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.units import SECOND, Array, to_seconds, to_stamp
-from ssl_tools.inputs.recording import Recording, Timed
 from ssl_tools.offline import OfflineRun
 from ssl_tools.progress import progress
-from ssl_vision.exposure import Exposure
-from ssl_vision.flow import Flow, Turn
+from ssl_track.inputs.recording import Recording, Timed
+from ssl_vision.camera.exposure import Exposure
+from ssl_vision.camera.flow import Flow, Turn
 
 POSE_PERIOD = SECOND // 60
 OTHER_CLOCK = 0.5  # s: a smaller correction is measured anew, and not taken from the tracker

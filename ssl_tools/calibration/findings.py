@@ -2,9 +2,9 @@
 
 import math
 
-from ssl_core.rig import MicrophoneArray
-from ssl_core.shell import shell_of
-from ssl_core.tdoa import shape_of
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.geometry.shell import shell_of
+from ssl_core.geometry.tdoa import shape_of
 from ssl_tools.calibration.array import ArrayFit, ArrayFitter
 from ssl_tools.calibration.bearings import Faces, clear_voices, seen_faces
 from ssl_tools.calibration.camera import CameraFit, fit_camera
@@ -72,7 +72,7 @@ class Findings:
         }
         fits = {camera: fit for camera, one in fitters.items() if (fit := one.fit(evidence.clock_offset(name)))}
         camera = max(fits, key=lambda one: fits[one].agreement * len(fits[one].after), default="")
-        if cause := _doubt(fits.get(camera)):
+        if cause := _objection(fits.get(camera)):
             self.unsettled.append(f"{name}: its orientation was not measured, since {cause}; {WALK}.")
             return
         fit = fits[camera]
@@ -93,7 +93,9 @@ class Findings:
         for other, fit in fits.items():
             if other not in self.latencies and other != camera and is_settled(fit.latency, SURE_LATENCY):
                 late = evidence.clock_offset(other) + self.latencies[array].value - fit.latency.value
-                self.latencies |= {} if _doubt(fit) else {other: Measured(late, math.hypot(sigma, fit.latency.sigma))}
+                self.latencies |= (
+                    {} if _objection(fit) else {other: Measured(late, math.hypot(sigma, fit.latency.sigma))}
+                )
 
 
 def is_settled(measured: Measured, sure: float) -> bool:
@@ -101,7 +103,7 @@ def is_settled(measured: Measured, sure: float) -> bool:
     return measured.sigma < sure or measured.exceeds(0, sigmas=2)
 
 
-def _doubt(fit: ArrayFit | None) -> str:
+def _objection(fit: ArrayFit | None) -> str:
     if fit is None:
         return "nobody spoke clearly while a face was seen"
     if fit.agreement < LEAST_AGREEMENT:

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ssl_core.pose import wrap_angle
+from ssl_core.geometry.pose import wrap_angle
 from ssl_core.units import Array
 from ssl_tools.calibration.array import misfit_deg
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssl_core.rig import MicrophoneArray
-from ssl_core.shell import shell_of
-from ssl_core.tdoa import COMPACT_APERTURE
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.geometry.shell import shell_of
+from ssl_core.geometry.tdoa import COMPACT_APERTURE
 from ssl_core.units import Array
 from ssl_tools.check.arrivals import measure_arrivals
 from ssl_tools.check.channels import check_channels

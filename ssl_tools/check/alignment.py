@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from ssl_core.pose import Pose
-from ssl_core.rig import Rig
+from ssl_core.config.rig import Rig
+from ssl_core.geometry.pose import Pose
 from ssl_tools.calibration.array import ArrayFit
 from ssl_tools.calibration.findings import Findings
 from ssl_tools.check.cameras import MIRRORED_PICTURE

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssl_audio.pairwise import PairwiseFinder
-from ssl_audio.spectra import Framer
-from ssl_core.measurements import AudioBlock
-from ssl_core.rig import MicrophoneArray
-from ssl_core.settings import AudioSettings
-from ssl_core.tdoa import arrival_times
+from ssl_audio.frontend.spectra import Framer
+from ssl_audio.localization.pairwise import PairwiseFinder
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.config.settings import AudioSettings
+from ssl_core.geometry.tdoa import arrival_times
+from ssl_core.types.measurements import AudioBlock
 from ssl_core.units import Array
 from ssl_fusion.alignment.array import CLEAR
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssl_core.rig import Camera
+from ssl_core.config.rig import Camera
 from ssl_tools.calibration.evidence import Evidence
 
 FOUND = 0.2  # share of the frames with a face

@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ssl_audio.channels import ChannelMonitor
-from ssl_audio.spectra import Framer
-from ssl_core.rig import MicrophoneArray
-from ssl_core.settings import AudioSettings
+from ssl_audio.frontend.channels import ChannelMonitor
+from ssl_audio.frontend.spectra import Framer
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.config.settings import AudioSettings
 from ssl_core.units import Array
 
 DUPLICATE = 1e-5  # of a channel's power that another leaves unexplained

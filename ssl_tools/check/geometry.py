@@ -5,8 +5,8 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from ssl_core.rig import MicrophoneArray
-from ssl_core.tdoa import COMPACT_APERTURE, aperture, spanned_axes
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.geometry.tdoa import COMPACT_APERTURE, aperture, spanned_axes
 from ssl_core.units import Array
 
 LEAST_WINDOWS = 3

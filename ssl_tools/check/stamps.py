@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from ssl_core.rig import MicrophoneArray
+from ssl_core.config.rig import MicrophoneArray
 from ssl_core.units import SECOND, Array
 from ssl_tools.calibration.evidence import Evidence
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ssl_core.rig import Camera, MicrophoneArray
+from ssl_core.config.rig import Camera, MicrophoneArray
 from ssl_tools.calibration.evidence import Evidence
 from ssl_tools.calibration.findings import Findings
 from ssl_tools.calibration.wiring import paths_of, shifted

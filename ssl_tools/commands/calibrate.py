@@ -4,12 +4,12 @@ from argparse import Namespace
 
 import cv2
 
+from ssl_core.config.rig_file import load_rig
 from ssl_core.errors import InputError
-from ssl_core.rig_file import load_rig
 from ssl_tools.calibration.calibration import Calibration
 from ssl_tools.calibration.picture import draw_bearings
-from ssl_tools.inputs.recording import Request
 from ssl_tools.output import staged
+from ssl_track.inputs.recording import Request
 
 
 def main(options: Namespace) -> None:

@@ -6,23 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssl_audio.geometry import Geometry
-from ssl_audio.imaging.imager import THOROUGH
-from ssl_audio.imaging.survey import Survey
-from ssl_audio.spectra import Framer
-from ssl_audio.stream import Stream
+from ssl_audio.frontend.geometry import Geometry
+from ssl_audio.frontend.spectra import Framer
+from ssl_audio.frontend.stream import Stream
+from ssl_audio.localization.imaging.imager import THOROUGH
+from ssl_audio.localization.imaging.survey import Survey
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.config.settings import BEAMFORMERS, AudioSettings, load_settings
+from ssl_core.config.yaml_file import suggest
 from ssl_core.errors import InputError
-from ssl_core.events import AudioChunk
-from ssl_core.pose import angles_deg
-from ssl_core.rig import MicrophoneArray
-from ssl_core.settings import BEAMFORMERS, AudioSettings, load_settings
-from ssl_core.shell import shell_of
-from ssl_core.tdoa import aperture
-from ssl_core.yaml_file import suggest
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Recording, Request
+from ssl_core.geometry.pose import angles_deg
+from ssl_core.geometry.shell import shell_of
+from ssl_core.geometry.tdoa import aperture
+from ssl_core.types.events import AudioChunk
 from ssl_tools.map_picture import camera_view, write_map
 from ssl_tools.output import staged
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Recording, Request
 
 FRAME_CROSSINGS = 24  # of the array: in shorter frames, one broadband source would look like several
 LEAST_SNAPSHOTS = 12

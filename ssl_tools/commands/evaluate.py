@@ -7,7 +7,7 @@ import numpy as np
 
 from ssl_core.errors import InputError
 from ssl_tools.scoring import read_truth, score
-from ssl_tools.tables import TRACK_COLUMNS, read_table
+from ssl_track.tables import TRACK_COLUMNS, read_table
 
 
 def main(options: Namespace) -> None:

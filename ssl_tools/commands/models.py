@@ -9,8 +9,8 @@ from zipfile import ZipFile
 import pooch
 import requests
 
+from ssl_core.config.models import DOWNLOAD, MODELS, Model, has_runtime, models_folder
 from ssl_core.errors import InputError
-from ssl_core.models import DOWNLOAD, MODELS, Model, has_runtime, models_folder
 from ssl_tools.progress import progress
 
 PATIENCE = 30  # s without an answer

@@ -8,17 +8,17 @@ from typing import Any
 
 import cv2
 
-from ssl_core.corrections import summarise
-from ssl_core.models import advice
-from ssl_core.settings import DECLARED, load_settings
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
+from ssl_core.config.models import advice
+from ssl_core.config.settings import DECLARED, load_settings
+from ssl_core.timing.corrections import summarise
 from ssl_tools.offline import OfflineRun
 from ssl_tools.output import staged
 from ssl_tools.results import Run, describe, score_run, write_tracks
 from ssl_tools.scoring import read_truth
-from ssl_tools.tables import TRACK_COLUMNS, read_table
 from ssl_tools.voices import VOICE_FILES, write_voices
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
+from ssl_track.tables import TRACK_COLUMNS, read_table
 
 
 def main(options: Namespace) -> None:
@@ -31,7 +31,7 @@ def main(options: Namespace) -> None:
         recording.rig.main_array(settings.voice.array)  # refused now, rather than after the tracking
     run: Run
     if options.ros:
-        from ssl_tools.live.run import LiveRun  # needs ROS
+        from ssl_tools.ros.run import LiveRun  # needs ROS
 
         run = LiveRun(recording, request.rig_path, settings)
     else:

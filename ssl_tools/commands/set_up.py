@@ -11,9 +11,9 @@ from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 
+from ssl_core.config.models import DOWNLOAD
 from ssl_core.errors import InputError
 from ssl_core.libraries import share_folder, use_libraries
-from ssl_core.models import DOWNLOAD
 
 KEPT = ("numpy", "scipy")  # ROS and apt's modules were compiled against these
 
@@ -52,7 +52,7 @@ def _run(cure: str, *command: object) -> None:
 
 
 def _lacking() -> Iterator[str]:
-    from ssl_vision.haar import FRONTAL, load_cascade
+    from ssl_vision.detectors.haar import FRONTAL, load_cascade
 
     try:
         load_cascade(FRONTAL, "")

@@ -4,10 +4,10 @@ import shutil
 from argparse import Namespace
 from dataclasses import replace
 
-from ssl_tools.inputs.folder import Folder
 from ssl_tools.output import staged
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
+from ssl_track.inputs.folder import Folder
 
 
 def main(options: Namespace) -> None:

@@ -6,13 +6,13 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from ssl_tools.inputs.placed import first_poses
-from ssl_tools.inputs.recording import Recording
 from ssl_tools.report import charts
 from ssl_tools.report.replay import LONGEST, data_url, replay_of
 from ssl_tools.results import describe
 from ssl_tools.scoring import Score
-from ssl_tools.tables import Table
+from ssl_track.inputs.placed import first_poses
+from ssl_track.inputs.recording import Recording
+from ssl_track.tables import Table
 
 
 def write_report(

@@ -9,11 +9,11 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ssl_core.pose import Pose
-from ssl_core.rig import Rig
+from ssl_core.config.rig import Rig
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 from ssl_tools.scoring import Score
-from ssl_tools.tables import Table
+from ssl_track.tables import Table
 
 TRUTH = "#c3c9d3"
 SOUND: dict[str, Any] = {"color": "#4a5563", "marker": "x", "linestyle": "", "markeredgewidth": 0.8}

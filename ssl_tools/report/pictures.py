@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from ssl_core.camera import Intrinsics
-from ssl_core.pose import Pose
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 from ssl_tools.report.charts import track_colour
 from ssl_tools.scoring import fresh_rows
-from ssl_tools.tables import Table
-from ssl_vision.detector import colour
+from ssl_track.tables import Table
+from ssl_vision.camera.image import colour
 
 SIDE = 480  # px, the longer one
 LARGEST = 16_000  # bytes

@@ -10,14 +10,14 @@ import soundfile
 from matplotlib.colors import to_hex
 from scipy.signal import resample_poly
 
-from ssl_core.events import AudioChunk, Picture
+from ssl_core.types.events import AudioChunk, Picture
 from ssl_core.units import Array, to_seconds
-from ssl_tools.inputs.placed import placed
-from ssl_tools.inputs.recording import Recording
 from ssl_tools.report.charts import track_colour
 from ssl_tools.report.pictures import annotated
 from ssl_tools.scoring import fresh_rows
-from ssl_tools.tables import Table
+from ssl_track.inputs.placed import placed
+from ssl_track.inputs.recording import Recording
+from ssl_track.tables import Table
 
 LONGEST = 300.0  # s from the start
 MOST_PICTURES = 300  # of all cameras together

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssl_core.pose import wrap_angle
+from ssl_core.geometry.pose import wrap_angle
 from ssl_core.units import Array
 from ssl_tools.simulator.scene import MovingFrame, Person, Route
 

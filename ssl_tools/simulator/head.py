@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from ssl_core.shell import legendre_table, mode_strengths
+from ssl_core.geometry.shell import legendre_table, mode_strengths
 from ssl_core.units import Array
 
 OVERSAMPLING = 4  # an image's delay is rounded alike for all microphones, so this costs no direction

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ssl_core.camera import Intrinsics
-from ssl_core.pose import Pose, unit_vector, wrap_angle
-from ssl_core.rig import Camera
+from ssl_core.config.rig import Camera
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose, unit_vector, wrap_angle
 from ssl_core.units import Array
 from ssl_tools.simulator import sprites
 from ssl_tools.simulator.scene import Person, Scene, Video, within

@@ -7,13 +7,13 @@ import numpy as np
 import soundfile
 import yaml
 
+from ssl_core.config.rig import Camera
 from ssl_core.errors import InputError
-from ssl_core.rig import Camera
 from ssl_tools.progress import progress
 from ssl_tools.simulator.acoustics import render_audio
 from ssl_tools.simulator.optics import render_video, sense_depth
 from ssl_tools.simulator.scene import Scene, within
-from ssl_tools.tables import POSE_COLUMNS, TRUTH_COLUMNS, table_writer
+from ssl_track.tables import POSE_COLUMNS, TRUTH_COLUMNS, table_writer
 
 TRUTH_RATE = 10
 POSE_RATE = 50

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from ssl_core.pose import Pose
-from ssl_core.rig import Rig, Sensor
+from ssl_core.config.rig import Rig, Sensor
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ssl_core.config.rig_file import parse_rig
+from ssl_core.config.yaml_file import Section, suggest
 from ssl_core.errors import InputError
-from ssl_core.pose import Pose
-from ssl_core.rig_file import parse_rig
+from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
-from ssl_core.yaml_file import Section, suggest
 from ssl_tools.simulator.behaviour import gaze_at_others, gaze_at_talkers, swaying
 from ssl_tools.simulator.noises import SOUNDS
 from ssl_tools.simulator.scene import Loudspeaker, MovingFrame, Noise, Person, Poster, Route, Scene, Table, Video

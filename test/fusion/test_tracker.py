@@ -7,8 +7,8 @@ import pytest
 from helpers import LINE, RING, TETRAHEDRON, WIDE, heard, seen
 from streams import ANNA, BEN, STEP, after, follow, ids, make_tracker, measurements
 
+from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
-from ssl_core.pose import Pose
 from ssl_core.units import to_stamp
 
 

@@ -11,7 +11,7 @@ from sensor_msgs.msg import Image
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
-from ssl_ros.decoding import xyz
+from ssl_ros.conversions.decoding import xyz
 from ssl_ros.spinning import spin
 
 TOPICS = {

@@ -8,11 +8,11 @@ from helpers import RING, VGA, arrival_times, delayed
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Image
 
-from ssl_core.events import AudioChunk, Playback
-from ssl_core.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.types.events import AudioChunk, Playback
 from ssl_core.units import SECOND
-from ssl_ros.messages import header
-from ssl_ros.sensor_messages import image_message
+from ssl_ros.conversions.messages import header
+from ssl_ros.conversions.sensor_messages import image_message
 from ssl_tools.encoding import encode
 from ssl_tools.simulator import noises, sprites
 from ssl_tracking.msg import Audio

@@ -10,7 +10,7 @@ import rclpy
 from ament_index_python import get_package_prefix
 from rclpy.executors import SingleThreadedExecutor
 
-from ssl_ros.environment import node_environment
+from ssl_ros.runtime.environment import node_environment
 
 NUMBERS = count()
 

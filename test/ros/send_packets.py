@@ -8,7 +8,7 @@ from pathlib import Path
 import rclpy
 from rclpy.qos import qos_profile_sensor_data
 
-from ssl_ros.subscription import message_class
+from ssl_ros.runtime.subscription import message_class
 
 rclpy.init()
 node = rclpy.create_node("driver", namespace=sys.argv[2])

@@ -13,12 +13,12 @@ from drivers import Driver
 from helpers import ROOT, VGA
 from live_feed import TALKER, Feed, talking, write_rig
 
-from ssl_core.events import Depth, Detections
-from ssl_core.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.types.events import Depth, Detections
 from ssl_core.units import SECOND
-from ssl_ros.decoding import nanoseconds
-from ssl_tools import message_types
+from ssl_ros.conversions.decoding import nanoseconds
 from ssl_tools.encoding import encode
+from ssl_track.inputs import message_types
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 
 HRI = {

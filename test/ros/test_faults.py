@@ -16,13 +16,13 @@ from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 
-from ssl_core.events import Calibration
-from ssl_core.frames import Transform
-from ssl_core.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.geometry.frames import Transform
+from ssl_core.types.events import Calibration
 from ssl_core.units import SECOND
-from ssl_ros.decoding import nanoseconds, xyz
-from ssl_ros.messages import header, time_message
-from ssl_ros.sensor_messages import image_message
+from ssl_ros.conversions.decoding import nanoseconds, xyz
+from ssl_ros.conversions.messages import header, time_message
+from ssl_ros.conversions.sensor_messages import image_message
 from ssl_tools.encoding import encode
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 

@@ -13,10 +13,10 @@ from launch.actions import IncludeLaunchDescription  # noqa: E402
 from launch.launch_description_sources import PythonLaunchDescriptionSource  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
-from ssl_ros.decoding import nanoseconds  # noqa: E402
-from ssl_ros.messages import read_tracks  # noqa: E402
+from ssl_ros.conversions.decoding import nanoseconds  # noqa: E402
+from ssl_ros.conversions.messages import read_tracks  # noqa: E402
 from ssl_tools.scoring import read_truth, score  # noqa: E402
-from ssl_tools.tables import TRACK_COLUMNS, read_table, track_writer  # noqa: E402
+from ssl_track.tables import TRACK_COLUMNS, read_table, track_writer  # noqa: E402
 from ssl_tracking.msg import TdoaArray, TrackArray  # noqa: E402
 
 NAMESPACE = f"/launched_{os.getpid()}"

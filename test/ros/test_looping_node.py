@@ -4,7 +4,7 @@ import pytest
 import rclpy
 from std_msgs.msg import Int32
 
-from ssl_ros.looping_node import LoopingNode
+from ssl_ros.runtime.looping_node import LoopingNode
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from helpers import heard, seen
 from rclpy.serialization import deserialize_message, serialize_message
 
 from ssl_core.errors import InputError
-from ssl_core.pose import Pose
-from ssl_ros import messages
+from ssl_core.geometry.pose import Pose
+from ssl_ros.conversions import messages
 
 POSE = Pose.from_rpy_deg([0.1, 0.2, 0.3], [4, 5, 6])
 PEOPLE = [[2, 0.5, 0.3], [3, -0.5, 0.2]]

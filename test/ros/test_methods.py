@@ -6,8 +6,8 @@ from live_feed import TALKER, Feed, write_rig
 from sensor_msgs.msg import PointCloud2
 from visualization_msgs.msg import MarkerArray
 
-from ssl_core.pose import angles_deg
-from ssl_ros.decoding import nanoseconds, xyz
+from ssl_core.geometry.pose import angles_deg
+from ssl_ros.conversions.decoding import nanoseconds, xyz
 from ssl_tracking.msg import Audio, TrackArray
 
 

@@ -10,15 +10,15 @@ from rosbags.rosbag2 import Writer
 from rosgraph_msgs.msg import Clock
 from tf2_msgs.msg import TFMessage
 
-from ssl_core.frames import Transform
+from ssl_core.geometry.frames import Transform
 from ssl_core.units import SECOND
-from ssl_ros.decoding import nanoseconds
-from ssl_ros.environment import PROFILE_VARIABLES, node_environment
-from ssl_ros.graph import played_remaps
-from ssl_ros.messages import time_message
+from ssl_ros.conversions.decoding import nanoseconds
+from ssl_ros.conversions.messages import time_message
+from ssl_ros.runtime.environment import PROFILE_VARIABLES, node_environment
+from ssl_ros.runtime.graph import played_remaps
 from ssl_tools.encoding import TYPES, encode
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 from ssl_tracking.msg import Audio, TrackArray
 
 

@@ -15,10 +15,10 @@ from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ssl_core.settings import DECLARED
+from ssl_core.config.settings import DECLARED
 from ssl_core.units import to_stamp
-from ssl_ros.decoding import nanoseconds, xyz
-from ssl_ros.messages import header
+from ssl_ros.conversions.decoding import nanoseconds, xyz
+from ssl_ros.conversions.messages import header
 from ssl_tools.scoring import read_truth
 from ssl_tracking.msg import Audio, FaceArray, FaceCueArray, TdoaArray, TrackArray
 

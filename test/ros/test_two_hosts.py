@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from helpers import EVERY_FRAME, EVERY_FRAME_FLAGS, ROOT, simulate, small_humanoid, track
 
-from ssl_tools.tables import TRACK_COLUMNS, read_table, stack
+from ssl_track.tables import TRACK_COLUMNS, read_table, stack
 
 HOSTS = [f"ssl{os.getpid()}{side}" for side in "ab"]
 

@@ -3,8 +3,8 @@
 import numpy as np
 from helpers import RING, make_rig
 
-from ssl_core.pose import Pose, unit_vector
-from ssl_core.trajectory import Trajectory
+from ssl_core.geometry.pose import Pose, unit_vector
+from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.units import SECOND
 from ssl_tools.calibration.array import ArrayFitter
 from ssl_tools.calibration.bearings import Faces, Voices

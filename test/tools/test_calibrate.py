@@ -14,10 +14,10 @@ from rosbags.rosbag2 import Writer
 from scenarios import clocks
 from scenarios.misdrawn import errors, said
 
-from ssl_core.events import Picture
-from ssl_core.pose import Pose
-from ssl_core.rig_file import load_rig
-from ssl_core.settings import Settings
+from ssl_core.config.rig_file import load_rig
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.pose import Pose
+from ssl_core.types.events import Picture
 from ssl_core.units import SECOND
 from ssl_tools.bag_writer import EPOCH
 from ssl_tools.calibration.calibration import SETTLED
@@ -26,9 +26,9 @@ from ssl_tools.calibration.evidence import Evidence
 from ssl_tools.calibration.wiring import shifted
 from ssl_tools.check.verdict import Verdict
 from ssl_tools.encoding import TYPES, encode
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
 from ssl_tools.offline import OfflineRun
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
 
 MISDRAWN = """# our robot
 frame: odom

@@ -8,12 +8,12 @@ import soundfile
 import yaml
 from helpers import RING, simulate, small_humanoid, ssl_track, track
 
-from ssl_core.events import AudioChunk, Calibration, Picture
-from ssl_core.frames import Transform
-from ssl_core.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.geometry.frames import Transform
+from ssl_core.types.events import AudioChunk, Calibration, Picture
 from ssl_core.units import SECOND
 from ssl_tools.bag_writer import EPOCH, write_bag
-from ssl_tools.inputs.folder import Folder
+from ssl_track.inputs.folder import Folder
 
 
 @pytest.fixture(scope="module")

@@ -4,9 +4,9 @@ import pytest
 from helpers import simulate, small_humanoid, ssl_track, track
 from scenarios import hiss
 
-from ssl_core.settings import load_settings
+from ssl_core.config.settings import load_settings
 from ssl_tools.simulator.scene_file import open_scene
-from ssl_tools.tables import TRACK_COLUMNS, read_table
+from ssl_track.tables import TRACK_COLUMNS, read_table
 
 
 def test_at_home_the_other_sounds_go_to_their_own_file(tmp_path):

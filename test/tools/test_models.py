@@ -9,7 +9,7 @@ from zipfile import ZipFile
 import pytest
 from helpers import ssl_track, track
 
-from ssl_core.models import FASTESTDET, SILERO, YUNET
+from ssl_core.config.models import FASTESTDET, SILERO, YUNET
 from ssl_tools.commands import models as command
 
 with ZipFile(packed := BytesIO(), "w") as wheel:

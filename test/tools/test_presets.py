@@ -3,7 +3,7 @@ import pytest
 import soundfile
 from helpers import ssl_track, track
 
-from ssl_core.settings import PRESETS
+from ssl_core.config.settings import PRESETS
 
 
 @pytest.fixture(scope="module")

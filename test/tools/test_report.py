@@ -9,10 +9,10 @@ import threading
 import pytest
 from helpers import ssl_track
 
-from ssl_tools.inputs import open_recording
-from ssl_tools.inputs.recording import Request
 from ssl_tools.report import pictures, replay
-from ssl_tools.tables import TRACK_COLUMNS, read_table
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Request
+from ssl_track.tables import TRACK_COLUMNS, read_table
 
 # Does what a user would, and logs what is to be seen after each step.
 USER = """<script>

@@ -5,8 +5,8 @@ import pytest
 import soundfile
 from helpers import RING, ROOT, simulate, small_humanoid, ssl_track, track
 
-from ssl_tools.message_types import OWN
 from ssl_tools.simulator.scene_file import open_scene
+from ssl_track.inputs.message_types import OWN
 
 
 @pytest.fixture

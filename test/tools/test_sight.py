@@ -7,13 +7,13 @@ import pytest
 from helpers import simulate, small_humanoid, ssl_track, track
 from scenarios import bobbing
 
-from ssl_core.events import Depth, Detections, Picture
-from ssl_core.rig_file import load_rig
-from ssl_core.settings import Settings
+from ssl_core.config.rig_file import load_rig
+from ssl_core.config.settings import Settings
+from ssl_core.types.events import Depth, Detections, Picture
 from ssl_tools.bag_writer import write_bag
-from ssl_tools.inputs.folder import Folder
 from ssl_tools.offline import OfflineRun
 from ssl_tools.scoring import read_truth, score
+from ssl_track.inputs.folder import Folder
 
 
 @pytest.fixture(scope="module")

@@ -1,1 +1,0 @@
-"""The robot's own sounds that come and go: gears, footfalls and its loudspeaker."""

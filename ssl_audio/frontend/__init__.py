@@ -1,0 +1,1 @@
+"""From a sound card to spectra, and what all methods know of an array."""

@@ -1,0 +1,82 @@
+"""A sound card that may come and go.
+
+PortAudio and PulseAudio's client can hang for good when a device goes away. So they run in a process of their own,
+which is killed and started anew.
+"""
+
+import subprocess
+import sys
+import time
+from ctypes.util import find_library
+from importlib.util import find_spec
+from multiprocessing import Pipe
+
+from ssl_core.config.rig import MicrophoneArray
+from ssl_core.errors import InputError
+from ssl_core.health import Health
+from ssl_core.units import SECOND
+
+DEFAULT_RATE = 16000
+BLOCK = 0.016  # s
+OPENING = 5.0  # s that the first samples may take
+STALL = 1.0  # s without samples after which the device counts as gone
+RETRY = 1.0  # s from one attempt's end to the next
+
+
+class SoundCard:
+    def __init__(self, array: MicrophoneArray, health: Health) -> None:
+        if not (find_spec("sounddevice") and find_library("portaudio")):
+            raise InputError("capture needs `ssl-track setup`, and `apt install libportaudio2`")
+        self.rate = array.sample_rate or DEFAULT_RATE
+        self._array, self._health, self._frames = array, health, round(BLOCK * self.rate)
+        self._recorder: subprocess.Popen[bytes] | None = None
+        self._deadline = 0.0  # for the next samples, or for the next attempt while there is no recorder
+
+    def read(self, seconds: float) -> tuple[bytes, int] | None:
+        """Interleaved float32 samples and the first one's age in ns, if a block comes within that time."""
+        if self._recorder is None:
+            if time.monotonic() < self._deadline:
+                time.sleep(seconds)
+                return None
+            self._open()
+        try:
+            if self._connection.poll(seconds):
+                return self._receive()
+            if time.monotonic() < self._deadline:
+                return None
+        except (EOFError, OSError):  # the recorder has died
+            pass
+        self._give_up("device lost", f"the device '{self._array.device or 'default'}' has stopped; waiting for it")
+        return None
+
+    def close(self) -> None:
+        if self._recorder:
+            self._recorder.kill()
+            self._recorder.wait()
+            self._connection.close()
+        self._recorder = None
+
+    def _open(self) -> None:
+        self._connection, theirs = Pipe()
+        self._connection.send((self._array.device, self.rate, self._array.channel_count, self._frames))
+        with theirs:
+            command = [sys.executable, "-m", "ssl_audio.frontend.recorder", str(theirs.fileno())]
+            # In its own session, so that Ctrl-C reaches only the node.
+            self._recorder = subprocess.Popen(command, pass_fds=[theirs.fileno()], start_new_session=True)
+        self._deadline = time.monotonic() + OPENING
+
+    def _receive(self) -> tuple[bytes, int] | None:
+        if isinstance(answer := self._connection.recv(), str):
+            wanted = f"{self._array.channel_count} channels at {self.rate} Hz from '{self._array.device or 'default'}'"
+            self._give_up("no device", f"cannot record {wanted}: {answer}; `arecord -l` lists the devices")
+            return None
+        completed, overrun, samples = answer
+        self._deadline = time.monotonic() + STALL
+        self._health.count("blocks")
+        self._health.count("overruns", int(overrun))
+        return samples, time.monotonic_ns() - completed + self._frames * SECOND // self.rate
+
+    def _give_up(self, kind: str, message: str) -> None:
+        self._health.fault(kind, message)
+        self.close()
+        self._deadline = time.monotonic() + RETRY

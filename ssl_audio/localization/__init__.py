@@ -1,0 +1,1 @@
+"""Finds the sources in a block, and their delays."""

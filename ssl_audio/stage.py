@@ -1,0 +1,178 @@
+"""The audio stage: one array's samples in, delays out."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ssl_audio.aec.own_voice import OwnVoice
+from ssl_audio.ego_noise.noise import MEMORY
+from ssl_audio.ego_noise.parts import Body
+from ssl_audio.frontend.channels import ChannelMonitor
+from ssl_audio.frontend.geometry import Geometry
+from ssl_audio.frontend.spectra import Framer
+from ssl_audio.frontend.stream import Stream
+from ssl_audio.localization.delay_gate import DelayGate
+from ssl_audio.localization.finder import Finder, make_finder
+from ssl_audio.vad.beam import settled
+from ssl_audio.vad.classifier import SpeechClassifier
+from ssl_audio.vad.detector import Detector
+from ssl_core.config.models import SILERO, usable
+from ssl_core.config.rig import MicrophoneArray, Rig
+from ssl_core.config.settings import BEAMFORMERS, Settings
+from ssl_core.geometry.frames import FrameTree
+from ssl_core.geometry.pose import Pose
+from ssl_core.geometry.shell import shell_of
+from ssl_core.geometry.tdoa import aperture, spanned_axes
+from ssl_core.health import Health
+from ssl_core.timing.corrections import LATENCY
+from ssl_core.timing.placement import Placement
+from ssl_core.timing.pose_queue import PoseQueue
+from ssl_core.types.events import AudioChunk, RobotSpeaking
+from ssl_core.types.measurements import AudioBlock
+from ssl_core.units import Array, to_seconds, to_stamp
+
+if TYPE_CHECKING:
+    from ssl_audio.localization.imaging.survey import SoundMap, Survey
+
+FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
+SILENT_BLOCKS = 15
+TURN = 0.03  # rad
+
+
+class AudioStage:
+    def __init__(self, rig: Rig, array: MicrophoneArray, settings: Settings, frames: FrameTree, health: Health) -> None:
+        self._array = array
+        self._speed = rig.speed_of_sound
+        self._settings = settings.audio
+        self._health = health
+        # Near speech sounds the same from a loudspeaker and from a mouth, so only an array on a link has a body.
+        self._has_body = settings.detects_speech and array.parent != rig.frame
+        # Loading it takes longer than a few blocks, so it must not wait for the audio.
+        silero = usable(SILERO, health) if settings.detects_speech else None
+        self._detector = silero and settled(Detector(silero))
+        self._placement = Placement(rig, array, frames, health)
+        self._waiting: PoseQueue[tuple[int, Array, Array]] = PoseQueue(self._placement.pose, health)
+        self.heard_until = 0  # the capture time of the last sample
+        self._own_voice = OwnVoice(array, settings.audio, health)
+        self.cleaned: list[AudioChunk] = []  # the last audio, without the robot's voice
+        self._usual_rotation: Array | None = None
+        self._steady_for = MEMORY  # s
+        self._stream = Stream(self._own_voice.canceller.with_echo, health, self._start)
+        self._heard: Array | None = None  # the last block's spectra
+        self._survey: Survey | None = None  # made when a map is first asked for
+        self._silent_blocks = 0
+        self._sample_rate = 0  # the parts below are made for the first audio's rate
+        self._framer: Framer
+        self._finder: Finder
+
+    @property
+    def lacking(self) -> float:
+        """Seconds of audio that the next block still needs."""
+        return self._stream.lacking
+
+    def note_robot(self, change: RobotSpeaking) -> None:
+        self._own_voice.flag.note(change)
+
+    def note_playback(self, chunk: AudioChunk) -> None:
+        self._own_voice.canceller.play(chunk)
+
+    def hear(self, chunk: AudioChunk, arrival: int | None = None) -> list[AudioBlock]:
+        """The blocks that these samples complete. Raises InputError for audio that cannot be used."""
+        if arrival is not None and self._placement.note_arrival(chunk.end, arrival):
+            self._waiting.clear()
+        self._health.corrections[self._array.name, LATENCY] = to_seconds(self._placement.lead)
+        chunk = chunk.at(self._placement.captured(chunk.stamp))
+        self.heard_until = chunk.end
+        blocks, self.cleaned = [], self._own_voice.canceller.clean(chunk)
+        for stamp, samples in (block for cleaned in self.cleaned for block in self._stream.push(cleaned)):
+            self._waiting.put(stamp, (stamp, *self._framer.with_speech_band(samples)))
+            blocks += [self._measure(*item, pose) for item, pose in self._waiting.take_ready()]
+        return blocks
+
+    def sound_map(self) -> SoundMap | None:
+        """Of the last block, by `audio.method` if that is a beamformer and otherwise by delay-and-sum."""
+        if self._heard is None:
+            return None
+        if self._survey is None:
+            from ssl_audio.localization.imaging.imager import LIVE  # the solvers take 20 MB
+            from ssl_audio.localization.imaging.survey import Survey
+
+            self._survey = Survey(self._geometry, self._framer, self._settings, LIVE)
+        self._survey.clear()
+        self._survey.add(self._heard)
+        return self._survey.draw()
+
+    def _start(self, sample_rate: int) -> tuple[int, int]:
+        microphones = self._array.microphones
+        self._framer = Framer(sample_rate, FRAME_CROSSINGS * aperture(microphones) / self._speed, self._settings)
+        self._monitor = ChannelMonitor(self._array)
+        self._use(list(range(len(microphones))))
+        self._waiting.clear()
+        self._sample_rate = sample_rate
+        return self._framer.length, self._framer.step
+
+    def _use(self, working: list[int]) -> None:
+        self._working, microphones, framer = working, self._array.microphones[working], self._framer
+        shell = shell_of(microphones, self._array.shell_radius, self._speed)
+        self._geometry = Geometry(microphones, self._speed, shell)
+        self._classifier = self._detector and SpeechClassifier(self._geometry, framer, self._detector)
+        self._body: Body | None = None
+        if self._has_body:
+            axes = shell.axes if shell else spanned_axes(microphones)
+            self._body = Body(microphones, axes, bool(shell), framer.step / framer.sample_rate)
+        self._finder = make_finder(self._geometry, framer, self._settings, self._health, self._body)
+        self._gate = DelayGate(microphones, self._speed, framer.sample_rate, self._array.masks, self._settings)
+        self._heard = self._survey = None
+
+    def _measure(self, stamp: int, spectra: Array, speech_band: Array, pose: Pose) -> AudioBlock:
+        duration = to_stamp(self._framer.length / self._sample_rate)
+        muted = self._own_voice.drowns(stamp - duration // 2, stamp + duration // 2)
+        count, echo = len(self._array.channels), None
+        if self._array.has_playback:
+            spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]
+        usable, turning = self._check_channels(spectra), self._is_turning(pose)
+        if len(self._working) < speech_band.shape[2]:
+            spectra, speech_band = spectra[..., self._working], speech_band[..., self._working]
+        echo = echo[..., self._working] if echo is not None and echo.any() else None
+        self._heard = spectra
+        found = self._finder.find(spectra, turning, echo) if usable and not muted else []
+        microphones, speed, shell = self._geometry
+        if shell and self._settings.method not in BEAMFORMERS:
+            free = [shell.in_free_field(one.pairs, one.delays) for one in found]
+            found = [one._replace(delays=own[0], direction=own[1]) for one, own in zip(found, free, strict=True)]
+        sources = [source for source in map(self._gate.apply, found) if source]
+        if self._classifier:
+            sources = self._classifier.classify(speech_band, sources, pose)
+        if self._body:
+            self._body.note_turn(sources, pose)
+        self._health.count("blocks")
+        self._health.count("blocks while the robot spoke", muted)
+        self._health.count("sources", len(sources))
+        return AudioBlock(self._array.name, stamp, duration, pose, microphones, speed, tuple(sources))
+
+    def _check_channels(self, spectra: Array) -> bool:
+        """Leaves bad microphones out, and says whether enough are left."""
+        self._silent_blocks = 0 if spectra[0].any() or spectra.any() else self._silent_blocks + 1
+        if self._silent_blocks >= SILENT_BLOCKS:
+            self._health.fault("digital silence", "every sample is zero; is the device muted, or the wrong one?")
+        self._monitor.observe(spectra)
+        if faults := self._monitor.faults:
+            named = ", ".join(f"channel {self._array.channels[index]} is {fault}" for index, fault in faults.items())
+            self._health.fault("bad channels", f"{named}, and left out")
+        working = [index for index in range(spectra.shape[2]) if index not in faults]
+        if len(working) >= 2 and working != self._working:
+            self._use(working)
+        return len(working) >= 2 and not self._silent_blocks
+
+    def _is_turning(self, pose: Pose) -> bool:
+        """Whether the array faces another way than it did while the noise was learnt."""
+        if pose is self._array.mount:
+            return False
+        usual = pose.rotation if self._usual_rotation is None else self._usual_rotation
+        self._usual_rotation = usual + (pose.rotation - usual) * self._framer.step / self._sample_rate / MEMORY
+        if np.abs(pose.rotation - usual).max() > TURN:
+            self._steady_for = 0.0
+        self._steady_for += self._framer.step / self._sample_rate
+        return self._steady_for < MEMORY

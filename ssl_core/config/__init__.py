@@ -1,0 +1,1 @@
+"""What users choose: the rig, the settings and the model files."""

@@ -1,0 +1,1 @@
+"""Poses, moving frames, lenses, and how sound reaches an array."""

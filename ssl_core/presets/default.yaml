@@ -1,1 +1,0 @@
-# The defaults as they are declared in ssl_core/settings.py.

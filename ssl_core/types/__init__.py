@@ -1,0 +1,1 @@
+"""What goes into the stages, between them and out of them."""

@@ -1,0 +1,75 @@
+"""Raw input, the same whether it comes from a topic, a bag or a recording folder."""
+
+from dataclasses import dataclass
+
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.frames import Transform
+from ssl_core.units import Array, to_stamp
+
+
+@dataclass(frozen=True, eq=False)
+class AudioChunk:
+    sensor: str
+    stamp: int  # of the first sample
+    sample_rate: int
+    samples: Array  # (frames, channels) float32, full scale is 1
+
+    @property
+    def end(self) -> int:
+        return self.stamp + to_stamp(len(self.samples) / self.sample_rate)
+
+    def at(self, stamp: int) -> "AudioChunk":
+        return self if stamp == self.stamp else AudioChunk(self.sensor, stamp, self.sample_rate, self.samples)
+
+
+@dataclass(frozen=True, eq=False)
+class Playback:
+    """What the robot plays, from the `playback_topic` of the chunk's sensor."""
+
+    chunk: AudioChunk
+
+    @property
+    def sensor(self) -> str:
+        return self.chunk.sensor
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    sensor: str
+    stamp: int
+    pixels: Array  # uint8, (rows, columns) grey or (rows, columns, 3) BGR
+    frame_id: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Detections:
+    """Faces from the user's own detector."""
+
+    sensor: str
+    stamp: int
+    boxes: tuple[tuple[float, float, float, float], ...]  # centre u and v, width and height, in pixels
+    frame_id: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Depth:
+    """Along the camera's axis. It covers the camera's picture, at any resolution."""
+
+    sensor: str
+    stamp: int
+    pixels: Array  # (rows, columns): uint16 in millimetres, or float32 in metres. A hole is 0 or not finite.
+
+
+@dataclass(frozen=True)
+class Calibration:
+    sensor: str
+    intrinsics: Intrinsics
+
+
+@dataclass(frozen=True)
+class RobotSpeaking:
+    stamp: int
+    speaking: bool
+
+
+Event = AudioChunk | Playback | Picture | Detections | Depth | Calibration | RobotSpeaking | Transform

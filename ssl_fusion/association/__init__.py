@@ -1,0 +1,1 @@
+"""Which observation belongs to which track, and how alike two tracks are."""

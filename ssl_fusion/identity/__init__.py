@@ -1,0 +1,1 @@
+"""What published tracks are called."""

@@ -1,0 +1,1 @@
+"""The life of a track: birth, confirmation, merging and deletion."""

@@ -1,1 +1,0 @@
-"""From observations to people: association, the evidence for each track, merging and the speaker."""

@@ -1,0 +1,97 @@
+"""vision_node: one camera's images and `tracks` in, `faces` out."""
+
+import ssl_ros.runtime.one_thread  # noqa: F401
+
+# isort: split
+
+import math
+import time
+from typing import Any
+
+import cv2
+from sensor_msgs.msg import CameraInfo, Image
+
+from ssl_core.types.estimates import Estimates
+from ssl_ros.conversions.decoding import decode_lens
+from ssl_ros.conversions.detections import DETECTIONS_TYPE, decode_detections
+from ssl_ros.conversions.images import IMAGE_TYPES, RAW_IMAGE, decode_depth, decode_image
+from ssl_ros.conversions.messages import cues_message, depths_message, faces_message, header, read_tracks
+from ssl_ros.conversions.sensor_messages import image_message
+from ssl_ros.nodes.stage_node import StageNode
+from ssl_ros.spinning import spin
+from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, TrackArray
+from ssl_vision.overlay import draw_look
+from ssl_vision.stage import VisionStage
+
+QUEUE = 8  # frames
+RETRY = 0.02  # s
+
+
+class VisionNode(StageNode):
+    def __init__(self) -> None:
+        super().__init__("vision_node", ("vision", "people", "fusion.self_calibrate"))
+        self._camera = camera = self.choose_sensor("camera", self.rig.cameras)
+        self._stage = VisionStage(self.rig, camera, self.settings, self.follow_frames(camera), self.health)
+        self._estimates = Estimates(0)
+        self._newest: Any = None
+        self._faces = self.create_publisher(FaceArray, "faces", 50)
+        self._depths = self.create_publisher(FaceDepthArray, "face_depths", 50)
+        self._cues = self.create_publisher(FaceCueArray, "face_cues", 50)
+        self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
+        self._tracks = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
+        decode, kinds = (
+            (decode_detections, [DETECTIONS_TYPE]) if camera.detections_topic else (decode_image, IMAGE_TYPES)
+        )
+        self._offer = self.guarded(
+            camera.input_topic, lambda message: self._stage.offer(decode(camera.name, message), self.now())
+        )
+        self._look = self.guarded("/tf", lambda _: self._search())
+        self.listen(camera.input_topic, kinds, QUEUE, self._on_image, steady=True)
+        if camera.depth_topic:
+            self.listen(camera.depth_topic, [RAW_IMAGE], QUEUE, self._on_depth, steady=True)
+        if camera.intrinsics is None:
+            self.listen(camera.info_topic, ["sensor_msgs/msg/CameraInfo"], 1, self._on_info, latched=True)
+
+    def _on_tracks(self, message: TrackArray) -> None:
+        self._estimates = read_tracks(message)
+
+    def _on_info(self, message: CameraInfo) -> None:
+        self._stage.calibrate(decode_lens(message, self._camera.rectified))
+
+    def _on_depth(self, message: Image) -> None:
+        self._stage.offer(decode_depth(self._camera.name, message))
+
+    def _on_image(self, message: Any) -> None:
+        """A frame that has another behind it is only counted, so a backlog is soon gone."""
+        self.health.count("frames dropped", self._newest is not None)
+        self._newest = message
+
+    def work(self) -> None:
+        if self._newest is not None:
+            self._offer(self._newest)
+        if self._stage.has_pictures:
+            self._look(None)
+        self._newest = None
+        # A picture whose transform has not come yet is tried again soon.
+        self.alarm = time.monotonic() + RETRY if self._stage.has_pictures else math.inf
+
+    def _search(self) -> None:
+        self.drain(self._tracks)
+        if look := self._stage.look(self._estimates):
+            if self._camera.depth_topic and look.frame.faces:
+                self._depths.publish(depths_message(look.frame, self.rig.frame))
+            if self._stage.seeks_bodies and look.frame.faces:
+                self._cues.publish(cues_message(look.frame, self.rig.frame))
+            self._faces.publish(faces_message(look.frame, self.rig.frame))
+            self.note_delay(look.frame.stamp)
+            if (picture := look.picture) and self._debug.get_subscription_count():
+                self._debug.publish(image_message(draw_look(look, picture), header(picture.stamp, picture.frame_id)))
+
+
+def main() -> int:
+    cv2.setNumThreads(1)
+    return spin(VisionNode, VisionNode.serve)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

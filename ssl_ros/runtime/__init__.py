@@ -1,0 +1,1 @@
+"""What a node runs on: its event loop, parameters, subscriptions, tf and diagnostics."""

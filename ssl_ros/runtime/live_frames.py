@@ -1,0 +1,54 @@
+"""tf, read only when a pose is asked for, and only as far as that pose needs it."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from tf2_msgs.msg import TFMessage
+
+from ssl_core.geometry.frames import FrameTree
+from ssl_core.geometry.pose import Pose
+from ssl_core.health import Health
+from ssl_ros.conversions.decoding import decode_transforms
+from ssl_ros.conversions.raw_tf import TfReader
+from ssl_ros.runtime.looping_node import LoopingNode
+
+DEPTH = 1000  # messages that may wait
+REFRESH = 0.25  # s; keeps them from piling up while the sensor is silent
+
+
+class LiveFrames(FrameTree):
+    def __init__(self, node: LoopingNode, health: Health) -> None:
+        super().__init__(health)
+        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        any_kind = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits reliable publishers too
+        self._node, self._reader = node, TfReader()
+        self._needed: set[str] | None = None
+        self._static = [node.on_demand(TFMessage, "/tf_static", self._add_static, qos) for qos in (latched, any_kind)]
+        self._moving = node.on_demand(TFMessage, "/tf", self._add_moving, any_kind, raw=True)
+        node.every(REFRESH, self._refresh)
+
+    def pose(self, frame: str, within: str, stamp: int) -> Pose:
+        self._catch_up(frame, within)
+        return super().pose(frame, within, stamp)
+
+    def known_until(self, frame: str, within: str) -> int | None:
+        self._catch_up(frame, within)
+        return super().known_until(frame, within)
+
+    def _catch_up(self, frame: str, within: str) -> None:
+        up, down = set(self._ancestry(frame)), set(self._ancestry(within))
+        self._needed = up | down if up & down else None
+        if self._needed:
+            self._node.drain(self._moving)
+        else:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        for subscription in (*self._static, self._moving):
+            self._node.drain(subscription)
+
+    def _add_static(self, message: TFMessage) -> None:
+        for transform in decode_transforms(message, static=True):
+            self.add(transform)
+
+    def _add_moving(self, data: bytes) -> None:
+        for transform in self._reader.read(data, self._needed):
+            self.add(transform)

@@ -1,0 +1,57 @@
+"""Settings as ROS parameters."""
+
+import sys
+from collections.abc import Collection
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from ssl_core.config.settings import DECLARED, Settings, load_settings
+from ssl_core.config.yaml_file import suggest
+from ssl_core.errors import InputError
+from ssl_ros.runtime.parameter_files import adopted
+
+# Those of the other nodes and of ROS, which a section for all nodes may hold.
+OTHERS = {"rig", "preset", "array", "camera", "speaker_frame", "input", "use_sim_time", "qos_overrides"}
+
+
+def answer_to(node: Node, names: Collection[str]) -> None:
+    """Makes the sections of parameter files that bear these names count as the node's own."""
+    for key, value in adopted(sys.argv, node.get_namespace(), node.get_name(), names).items():
+        try:
+            node._parameter_overrides[key] = parameter = Parameter(key, value=value)
+        except TypeError as error:
+            raise InputError(f"the parameter '{key}' cannot be {value!r}") from error
+        if key == "use_sim_time":  # which rclpy has declared already
+            node.set_parameters([parameter])
+
+
+def unknown_parameters(node: Node) -> list[str]:
+    """A complaint about each that was given, and that no node has."""
+    return [
+        f"the parameter '{key}' is unknown, and does nothing; {suggest(key, [*DECLARED, *OTHERS])}"
+        for key in node._parameter_overrides
+        if not (key in DECLARED or key.split(".")[0] in OTHERS or node.has_parameter(key))
+    ]
+
+
+def declare(node: Node, name: str, default: Any, meaning: str) -> Any:
+    """Read once at start. Typed loosely, so that `1` serves for `1.0`; the value is checked afterwards."""
+    descriptor = ParameterDescriptor(description=meaning, read_only=True, dynamic_typing=True)
+    return node.declare_parameter(name, default, descriptor).value
+
+
+def declare_settings(node: Node, sections: tuple[str, ...]) -> Settings:
+    """Each setting that `sections` names or holds, with the preset's value as its default."""
+    preset = str(declare(node, "preset", "default", "The named set of settings that other parameters override."))
+    defaults = load_settings(preset)
+    values = {
+        key: declare(node, key, defaults.get(key), setting.meaning)
+        for key, setting in DECLARED.items()
+        if key.split(".")[0] in sections or key in sections
+    }
+    # A node's own parameters are too few to show that another is misspelt, so load_settings gets that too.
+    unknown = {key: "" for key in node._parameter_overrides if key.split(".")[0] in sections and key not in values}
+    return load_settings(preset, values | unknown)

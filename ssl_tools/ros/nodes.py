@@ -1,0 +1,87 @@
+"""The nodes of a rig as separate processes, in a namespace of their own, and a node that talks to them."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ssl_core.config.rig import Rig
+from ssl_core.config.settings import DECLARED, Settings
+from ssl_core.errors import InputError
+from ssl_ros.runtime.environment import keep_on_this_host, node_environment
+from ssl_ros.runtime.graph import NodeSpec, nodes_for, played_remaps
+
+PRIVATE_DOMAINS = range(60, 101)
+
+
+@dataclass(frozen=True)
+class Graph:
+    node: Node
+    processes: dict[str, subprocess.Popen[bytes]]  # by node name
+    spin_once: Callable[[float], None]
+
+    def wait(self, seconds: float) -> None:
+        """Up to so long for one of the node's messages. Raises InputError if a process has stopped."""
+        self.spin_once(seconds)
+        for name, process in self.processes.items():
+            if process.poll() is not None:
+                raise InputError(f"the node '{name}' stopped with status {process.returncode}; its message is above")
+
+
+@contextmanager
+def running_nodes(rig: Rig, rig_file: Path, settings: Settings, use_sim_time: bool = False) -> Iterator[Graph]:
+    # Played data must never reach a real robot: it stays on this machine, and by default in a domain of its own.
+    keep_on_this_host()
+    os.environ.update(node_environment(sends_images=True))
+    os.environ.setdefault("ROS_DOMAIN_ID", str(PRIVATE_DOMAINS[os.getpid() % len(PRIVATE_DOMAINS)]))
+    namespace = f"/ssl_track_{os.getpid()}"
+    remaps = [("__ns", namespace), ("/diagnostics", "diagnostics"), *played_remaps(rig, "replay")]
+    arguments = ["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))]
+    parameters = {"rig": str(rig_file.resolve()), "use_sim_time": use_sim_time} | {
+        key: settings.get(key) for key in DECLARED
+    }
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory()))
+        processes = {
+            spec.name: stack.enter_context(_process(spec, arguments, parameters, folder)) for spec in nodes_for(rig)
+        }
+        context = rclpy.Context()
+        rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)
+        stack.callback(context.shutdown)
+        node, executor = Node("ssl_track", context=context), SingleThreadedExecutor(context=context)
+        stack.callback(node.destroy_node)
+        stack.callback(executor.shutdown)
+        executor.add_node(node)
+        yield Graph(node, processes, executor.spin_once)
+
+
+@contextmanager
+def _process(
+    spec: NodeSpec, arguments: list[str], parameters: dict[str, object], folder: Path
+) -> Iterator[subprocess.Popen[bytes]]:
+    file = folder / f"{spec.name}.yaml"
+    file.write_text(
+        json.dumps({"/**": {"ros__parameters": {**parameters, **spec.parameters}}}, ensure_ascii=False), "utf-8"
+    )
+    command = [sys.executable, "-m", f"ssl_ros.nodes.{spec.stage}", *arguments, "-r", f"__node:={spec.name}"]
+    process = subprocess.Popen([*command, "--params-file", str(file)], env=os.environ | node_environment())
+    try:
+        yield process
+    finally:
+        process.send_signal(signal.SIGTERM)
+        try:
+            process.wait(5)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()

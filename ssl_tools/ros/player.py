@@ -1,0 +1,107 @@
+"""player_node: plays a recording in real time on the rig's topics, stamped as if it were happening now."""
+
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from ssl_core.errors import InputError
+from ssl_core.geometry.frames import Transform
+from ssl_core.units import SECOND, to_seconds
+from ssl_ros.conversions.detections import DETECTIONS_TYPE
+from ssl_ros.conversions.images import RAW_IMAGE
+from ssl_ros.drivers import AUDIO_TYPE
+from ssl_ros.runtime.graph import is_our_frame
+from ssl_ros.runtime.parameters import declare
+from ssl_ros.runtime.subscription import message_class
+from ssl_ros.spinning import spin
+from ssl_tools.encoding import encode
+from ssl_track.inputs import open_recording
+from ssl_track.inputs.recording import Recording, Request
+
+SETTLING = 0.6  # s for discovery: the subscribers' side of it, and any other tracker
+LEAD = SECOND // 2  # in which the recording's first events are read
+LINGERING = SECOND * 6 // 5  # for the last results, and the diagnostics that count them
+PATIENCE = 60.0  # s
+
+
+class Player:
+    def __init__(self, node: Node, recording: Recording) -> None:
+        self._node, self._recording = node, recording
+        self._publishers: dict[str, Publisher] = {}
+        rig = recording.rig
+        self._awaited = [self._advertise(array.topic, AUDIO_TYPE) for array in rig.arrays.values()]
+        played = {array.playback_topic for array in rig.arrays.values() if array.playback_topic}
+        self._awaited += [self._advertise(topic, AUDIO_TYPE) for topic in played]
+        for camera in rig.cameras.values():
+            kind = DETECTIONS_TYPE if camera.detections_topic else RAW_IMAGE
+            self._awaited.append(self._advertise(camera.input_topic, kind))
+            if camera.depth_topic:
+                self._awaited.append(self._advertise(camera.depth_topic, RAW_IMAGE))
+            if camera.intrinsics is None:
+                self._awaited.append(self._advertise(camera.info_topic, "sensor_msgs/msg/CameraInfo"))
+        for topic in ("/tf", "/tf_static"):
+            self._advertise(topic, "tf2_msgs/msg/TFMessage")
+        self._advertise("robot_speaking", "std_msgs/msg/Bool")
+        self.shift: int | None = None  # from the recording's stamps to the published ones
+
+    def play(self) -> Iterator[float]:
+        """Publishes what is due, then yields the seconds until more is. Starts once the nodes listen."""
+        deadline = time.monotonic() + PATIENCE
+        while unheard := self._unheard():
+            if time.monotonic() > deadline:
+                raise InputError(f"no node has connected to {', '.join(unheard)} within {PATIENCE:.0f} s")
+            yield 0.05
+        settled = time.monotonic() + SETTLING
+        while (left := settled - time.monotonic()) > 0:
+            yield left
+        if self._node.count_publishers("tracks") > 1:
+            tracks = self._node.resolve_topic_name("tracks")
+            raise InputError(f"another tracker publishes {tracks}, and would take the played data; give a namespace")
+        self.shift = shift = self.now() + LEAD - self._recording.start
+        for arrival, event in self._recording.events():
+            if isinstance(event, Transform) and event.stamp is not None and is_our_frame(event.child):
+                continue
+            topic, _, data = encode(event, self._recording.rig, shift)
+            while (wait := arrival + shift - self.now()) > 0:
+                yield to_seconds(wait)
+            self.publish(topic, data, arrival + shift)
+        end = self.now() + LINGERING
+        while (wait := end - self.now()) > 0:
+            yield to_seconds(wait)
+
+    def publish(self, topic: str, data: bytes, due: int) -> None:
+        self._publishers[topic].publish(data)
+
+    def _unheard(self) -> list[str]:
+        unheard = [one.topic_name for one in self._awaited if not one.get_subscription_count()]
+        return unheard if self._node.count_publishers("tracks") else [*unheard, "tracks"]
+
+    def now(self) -> int:
+        return self._node.get_clock().now().nanoseconds
+
+    def _advertise(self, topic: str, kind: str) -> Publisher:
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if topic == "/tf_static" else DurabilityPolicy.VOLATILE
+        qos = QoSProfile(depth=2 if kind.endswith("Image") else 200, durability=durability)
+        if (installed := message_class(kind)) is None:
+            raise InputError(f"{kind} is not installed here, so {topic} cannot be played")
+        self._publishers[topic] = self._node.create_publisher(installed, topic, qos)
+        return self._publishers[topic]
+
+
+def _play(node: Node, stopped: Callable[[], bool]) -> None:
+    path = declare(node, "input", "", "The recording folder, audio file or bag.")
+    rig_file = declare(node, "rig", "", "Path of the rig file, if the input has none.")
+    if not path:
+        raise InputError("nothing to play: give --ros-args -p input:=PATH")
+    for wait in Player(node, open_recording(Request(Path(path), Path(rig_file) if rig_file else None))).play():
+        if stopped():
+            return
+        time.sleep(min(wait, 0.1))
+
+
+def main() -> int:
+    return spin(lambda: Node("player_node"), _play)

@@ -1,0 +1,1 @@
+"""What a picture says besides faces: foreground, motion and depth."""

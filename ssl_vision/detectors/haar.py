@@ -1,0 +1,66 @@
+"""OpenCV's Haar cascades (Gehrig 3.2.1)."""
+
+from __future__ import annotations  # OpenCV 5 lacks the class that they name
+
+import sys
+from pathlib import Path
+
+import cv2
+
+from ssl_core.config.settings import VisionSettings
+from ssl_core.errors import InputError
+from ssl_core.units import Array
+from ssl_vision.camera.image import grey
+from ssl_vision.detectors.detector import Box
+
+FRONTAL = "haarcascade_frontalface_alt2.xml"
+PROFILE = "haarcascade_profileface.xml"
+SCALE_STEP = 1.12
+NEIGHBOURS = 2
+HIT_SIGMA = 0.12  # of the size
+FRONTAL_SIZE_SIGMA = 0.08
+PROFILE_SIGMAS = (0.14, 0.16)  # of position and size
+PROFILE_GROWTH = 1.3  # a profile box is this much larger than the frontal box of the same head
+
+
+class HaarDetector:
+    in_colour = False
+    smallest = 22
+    blind_for = 20.0  # it misses most turned heads, which stay turned for long
+
+    def __init__(self, settings: VisionSettings) -> None:
+        self._frontal = load_cascade(FRONTAL, settings.model)
+        self._profile = load_cascade(PROFILE, settings.model) if settings.profile else None
+
+    def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
+        patch = grey(patch)
+        # A box is the mean of its neighbouring hits, so more of them place it better.
+        found = _run(self._frontal, patch, largest)
+        boxes = [Box(u, v, size, HIT_SIGMA / hits**0.5, FRONTAL_SIZE_SIGMA) for u, v, size, hits in found]
+        if boxes or not thorough or self._profile is None:
+            return boxes
+        # The cascade knows one side of the head; the mirrored patch gives the other.
+        largest *= PROFILE_GROWTH
+        found = _run(self._profile, patch, largest) or [
+            (patch.shape[1] - u, v, size, hits) for u, v, size, hits in _run(self._profile, cv2.flip(patch, 1), largest)
+        ]
+        return [Box(u, v, size / PROFILE_GROWTH, *PROFILE_SIGMAS) for u, v, size, _ in found]
+
+
+def _run(cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[tuple[float, float, float, int]]:
+    """Centre, size and number of hits of each face."""
+    boxes, hits = cascade.detectMultiScale2(patch, SCALE_STEP, NEIGHBOURS, maxSize=(round(largest * SCALE_STEP),) * 2)
+    return sorted(
+        (left + width / 2, top + height / 2, float(width), int(count))
+        for (left, top, width, height), count in zip(boxes, hits, strict=True)
+    )
+
+
+def load_cascade(name: str, folder: str) -> cv2.CascadeClassifier:
+    if not hasattr(cv2, "CascadeClassifier"):
+        raise InputError(f"OpenCV {cv2.__version__} has no Haar cascades; install 'opencv-python-headless<5'")
+    shared = [Path(prefix, "share/opencv4/haarcascades") for prefix in (sys.prefix, "/usr/local", "/usr")]
+    for place in [Path(folder)] if folder else [Path(cv2.__file__).parent / "data", *shared]:
+        if (place / name).is_file():
+            return cv2.CascadeClassifier(str(place / name))
+    raise InputError(f"{Path(folder, name)}: not found; install opencv-data, or set vision.model to its folder")

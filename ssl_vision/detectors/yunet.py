@@ -1,0 +1,65 @@
+"""The YuNet face detector, in ONNX Runtime. OpenCV runs it where that is missing, and runs the older exports."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ssl_core.config.models import has_runtime, open_session
+from ssl_core.errors import InputError
+from ssl_core.units import Array
+from ssl_vision.camera.image import colour
+from ssl_vision.detectors.detector import Box, foreign_box
+from ssl_vision.detectors.onnx_shapes import without_shapes
+
+LEAST_SCORE = 0.6
+SIZE_SIGMA_SLOPE = 1.3  # size error for each unit of 1 − score: 0.6 in one box, widened since successive ones err alike
+STRIDES = (8, 16, 32)  # px between the cells of the network's three grids
+OUTPUTS = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox")]
+
+
+class YuNetDetector:
+    in_colour = True
+    smallest = 18
+    blind_for = 0.5  # it misses only the back of a head, which gives no range
+
+    def __init__(self, path: Path) -> None:
+        network = path.read_bytes()
+        if has_runtime() and all(name.encode() in network for name in OUTPUTS):
+            self._session, self._run = open_session(path, without_shapes), self._in_runtime
+            return
+        try:
+            self._network, self._run = cv2.FaceDetectorYN.create(str(path), "", (1, 1), LEAST_SCORE), self._in_opencv
+            self.detect(np.zeros((1, 1), np.uint8), 0, False)
+        except cv2.error as error:
+            cure = "" if has_runtime() else "; `ssl-track setup` brings ONNX Runtime"
+            raise InputError(f"{path}: not a YuNet model that OpenCV {cv2.__version__} can run{cure}") from error
+
+    def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
+        coarsest = STRIDES[-1]  # on fewer than two such cells, OpenCV gives NaN
+        below, beside = (max(-side % coarsest, 2 * coarsest - side) for side in patch.shape[:2])
+        patch = cv2.copyMakeBorder(colour(patch), 0, below, 0, beside, cv2.BORDER_CONSTANT)
+        boxes: list[Box] = []
+        for score, *outline in sorted(self._run(patch), reverse=True):
+            box = foreign_box(*outline)
+            if not any(map(box.overlaps, boxes)):
+                # A bowed, turned or tiny face gets a low score and a poor size, for several checks in a row.
+                boxes.append(replace(box, size_sigma=max(box.size_sigma, SIZE_SIGMA_SLOPE * (1 - score))))
+        return boxes
+
+    def _in_runtime(self, patch: Array) -> list[list[float]]:
+        """Rows of score = √(cls · obj), centre = (cell + offset) · stride, and sides = exp(output) · stride."""
+        outputs = self._session.run(OUTPUTS, {"input": patch.transpose(2, 0, 1)[None].astype(np.float32)})
+        rows = []
+        for stride, classes, objects, boxes in zip(STRIDES, *[iter(outputs)] * 3, strict=True):
+            scores = np.sqrt(classes * objects).ravel()
+            for cell in np.flatnonzero(scores >= LEAST_SCORE).tolist():
+                centre = boxes[0, cell, :2] + divmod(cell, patch.shape[1] // stride)[::-1]
+                rows.append(np.r_[scores[cell], stride * centre, stride * np.exp(boxes[0, cell, 2:])].tolist())
+        return rows
+
+    def _in_opencv(self, patch: Array) -> list[list[float]]:
+        self._network.setInputSize((patch.shape[1], patch.shape[0]))
+        found = self._network.detect(patch)[1]
+        return [] if found is None else np.c_[found[:, -1], found[:, :2] + found[:, 2:4] / 2, found[:, 2:4]].tolist()

@@ -1,0 +1,158 @@
+"""Finds the faces in one camera's pictures: it follows known ones, searches where tracks are, and scans the rest."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ssl_core.config.settings import Settings
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose
+from ssl_core.types.estimates import FACE_BIAS, Estimate, Estimates
+from ssl_core.units import to_seconds
+from ssl_vision.analysis.background import Background
+from ssl_vision.analysis.motion import MotionMap
+from ssl_vision.camera.image import PosedImage
+from ssl_vision.detectors.bodies import WIDTH, Body
+from ssl_vision.detectors.choice import Detectors
+from ssl_vision.detectors.detector import Box, search
+from ssl_vision.search.scan import Scan
+from ssl_vision.search.schedule import SearchSchedule, is_worth_profiles
+from ssl_vision.search.template_tracker import TemplateTracker
+from ssl_vision.window import MOST_SIZE_RATIO, Prediction, Window, predict_window
+
+DITHER = 1.12
+LOWERING = 0.7
+STALE_TRACKS = 1.0  # s
+OTHER_CLOCK = 0.5  # s between the stamps of a picture and of fresh tracks
+LEFT_BEHIND, UNSTIRRED = 0.1, 2.0  # what is followed may be the wall, after so many s below this foreground ratio
+CHECKED_SIDE, CHECKED_SIZES = 1.0, 1.4  # of the face's size: half the window of a check, and the factor either way
+ASTRAY = 2.0  # face sizes from its track's place, beyond which a followed face is someone else's
+
+
+class Finds(NamedTuple):
+    faces: list[tuple[Box, float]]  # with their foreground ratios
+    predictions: list[Prediction]  # that were searched
+    tiles: list[Window]
+
+
+class FaceSearch:
+    def __init__(self, detectors: Detectors, lens: Intrinsics, settings: Settings) -> None:
+        (self._detector, self._bodies), self._lens, self._settings = detectors, lens, settings
+        self._schedule, self._background = SearchSchedule(settings.vision), Background(settings.vision)
+        self._motion, self._scan = MotionMap(lens), Scan(lens, self._detector.smallest, settings)
+        self._templates: dict[int, TemplateTracker] = {}  # by track id
+        self._previous_stamp: int | None = None
+        self._tracks_stamp: int | None = None
+        self._searches, self._clock_offset = 0, 0.0
+
+    def find(self, image: PosedImage, estimates: Estimates) -> Finds:
+        seconds = abs(to_seconds(image.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
+        self._previous_stamp, age = image.stamp, self._age_of(estimates, image)
+        if abs(age) > STALE_TRACKS:
+            estimates = Estimates(image.stamp)
+        self._background.observe(image)
+        sought, finds = self._schedule.choose(estimates, image.stamp), Finds([], [], [])
+        predictions = {
+            one: self._predict(image, one, age)
+            for one in estimates.tracks + estimates.candidates
+            if one.id and one.seen
+        }
+        followed, self._templates = self._templates, {}
+        for estimate, prediction in predictions.items():
+            if prediction and estimate.id in followed:
+                self._follow(image, followed[estimate.id], estimate.id, prediction, finds)
+        for estimate in sought:
+            if estimate.id not in self._templates:
+                self._search(image, estimate, predictions.get(estimate) or self._predict(image, estimate, age), finds)
+
+        moved = self._motion.update(image, [one for one in predictions.values() if one])
+        calm = bool(estimates.tracks) and all(
+            one.seen or not self._in_view(one, image.pose) for one in estimates.tracks
+        )
+        for tile, thorough in self._scan.next_tiles(image.pose, seconds, moved, calm):
+            finds.tiles.append(tile)
+            self._keep(image, search(self._detector, image, tile, thorough), finds)
+        for body in self._bodies.detect(image) if self._bodies and self._schedule.checks else ():
+            self._add_body(image, body, finds)
+        return finds
+
+    def _add_body(self, image: PosedImage, body: Body, finds: Finds) -> None:
+        """It goes to the face that it bears. If none is found there, its head stands in for one."""
+        if not any(body.bears(face) for face, _ in finds.faces):
+            finds.tiles.append(window := body.head.window(WIDTH / 2, MOST_SIZE_RATIO, self._lens, image.pose))
+            found = list(filter(body.bears, search(self._detector, image, window, True)))
+            self._keep(image, found or [body.head] * self._lens.contains(np.array([body.head.u, body.head.v])), finds)
+        for index, (face, foreground) in enumerate(finds.faces):
+            if body.bears(face) and body.is_whole(face):
+                finds.faces[index] = replace(face, has_body=True), foreground
+
+    def _age_of(self, estimates: Estimates, image: PosedImage) -> float:
+        """In seconds. Tracks that have just come are fresh, even if the camera is on another clock."""
+        age = to_seconds(image.stamp - estimates.stamp)
+        if estimates.stamp != self._tracks_stamp:
+            self._tracks_stamp, self._clock_offset = estimates.stamp, age if abs(age) > OTHER_CLOCK else 0.0
+        return age - self._clock_offset
+
+    def _follow(
+        self, image: PosedImage, template: TemplateTracker, track_id: int, prediction: Prediction, finds: Finds
+    ) -> None:
+        if not template.follow(image):
+            return
+        box = template.box
+        if math.dist(prediction.pixel, (box.u, box.v)) > ASTRAY * box.size:
+            return
+        if self._schedule.checks:
+            window = self._dither(box.window(CHECKED_SIDE, CHECKED_SIZES, self._lens, image.pose))
+            finds.predictions.append(replace(prediction, window=window))
+            if found := [one for one in search(self._detector, image, window, True) if one.overlaps(box)]:
+                template.confirm(image, box := found[0])
+            else:
+                if self._background.foreground_ratio(image, box) >= LEFT_BEHIND:
+                    template.stirred_at = image.stamp
+                unfound, unstirred = (to_seconds(image.stamp - at) for at in (template.found_at, template.stirred_at))
+                if unfound > self._detector.blind_for or unstirred > UNSTIRRED:
+                    return
+        if self._keep(image, [box], finds):
+            self._templates[track_id] = template
+
+    def _search(self, image: PosedImage, estimate: Estimate, prediction: Prediction | None, finds: Finds) -> None:
+        if prediction is None:
+            self._schedule.note(estimate.id, missed=False)  # whoever comes back into view is sought at once
+            return
+        finds.predictions.append(prediction)
+        found = search(self._detector, image, self._dither(prediction.window), is_worth_profiles(estimate))
+        new = self._keep(image, found, finds)
+        self._schedule.note(estimate.id, missed=not new)
+        if new and estimate.id and estimate.seen:
+            nearest = min(new, key=lambda box: math.dist(prediction.pixel, (box.u, box.v)))
+            self._templates[estimate.id] = TemplateTracker(image, self._lens, nearest)
+
+    def _keep(self, image: PosedImage, boxes: list[Box], finds: Finds) -> list[Box]:
+        """Adds those that are not among the finds yet, and gives them."""
+        known = len(finds.faces)
+        for box in boxes:
+            if not any(box.overlaps(other) for other, _ in finds.faces):
+                finds.faces.append((box, self._background.foreground_ratio(image, box)))
+        return [box for box, _ in finds.faces[known:]]
+
+    def _predict(self, image: PosedImage, estimate: Estimate, age: float) -> Prediction | None:
+        """A voice's elevation may be far off, and faces are mostly near the camera's height."""
+        position, covariance = estimate.extrapolate(age)
+        if estimate.seen:  # the next box sits off the face as the last did
+            covariance -= FACE_BIAS**2 * np.eye(3)
+        elif not estimate.range_known:
+            position[2] += LOWERING * (image.pose.position[2] - position[2])
+        return predict_window(position, covariance, image.pose, self._lens, self._settings)
+
+    def _dither(self, window: Window) -> Window:
+        """Detectors try only some sizes. Shifting them each time lets the rounding average out."""
+        self._searches += 1
+        return replace(window, smallest=window.smallest * DITHER ** (0.618 * self._searches % 1 - 0.5))
+
+    def _in_view(self, track: Estimate, camera: Pose) -> bool:
+        """At its own height or the camera's, since a voice's elevation may be far off."""
+        level = track.position.copy()
+        level[2] = camera.position[2]
+        return any(self._lens.shows(camera.to_child(place)) for place in (level, track.position))

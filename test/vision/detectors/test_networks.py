@@ -1,0 +1,40 @@
+import cv2
+import numpy as np
+import pytest
+from sights import picture_with_face, posed
+
+from ssl_core.config.models import FASTESTDET
+from ssl_core.geometry.pose import Pose
+from ssl_vision.detectors import yunet
+from ssl_vision.detectors.bodies import BodyDetector
+
+
+def frame_of(shared, take, seconds):
+    (path,) = (one for one in (shared / "recordings" / take).iterdir() if one.suffix in (".mp4", ".avi"))
+    video = cv2.VideoCapture(str(path))
+    video.set(cv2.CAP_PROP_POS_MSEC, 1000 * seconds)
+    return video.read()[1]
+
+
+def test_yunet_gives_the_same_box_in_onnx_runtime_as_in_opencv(yunet_model, monkeypatch):
+    patch = picture_with_face(50, 40, 30)[:90, :110]
+    (ours,) = yunet.YuNetDetector(yunet_model).detect(patch, 60, False)
+    monkeypatch.setattr(yunet, "has_runtime", lambda: False)
+    (theirs,) = yunet.YuNetDetector(yunet_model).detect(patch, 60, False)
+    assert (ours.u, ours.v, ours.size) == pytest.approx((theirs.u, theirs.v, theirs.size), abs=0.1)
+    assert (ours.u, ours.v) == pytest.approx((50, 40), abs=4)
+
+
+def test_a_body_is_found_from_behind_also_by_a_camera_that_hangs_upside_down(models, shared):
+    detector, pixels = BodyDetector(models / FASTESTDET.file), frame_of(shared, "backs-a", 5)
+    (body,) = detector.detect(posed(pixels))
+    turned = posed(np.ascontiguousarray(pixels[::-1, ::-1]), pose=Pose.from_rpy_deg(np.zeros(3), [180, 0, 0]))
+    (same,) = detector.detect(turned)
+    assert (body.head.u + same.head.u, body.head.v + same.head.v) == pytest.approx(pixels.shape[1::-1], abs=3)
+    assert body.is_whole(body.head) and body.head.size_sigma > 0.3
+
+
+def test_a_portrait_has_no_whole_body(models):
+    face = yunet.Box(320, 200, 90, 0.1, 0.1)
+    bodies = BodyDetector(models / FASTESTDET.file).detect(posed(picture_with_face(face.u, face.v, face.size)))
+    assert not any(body.is_whole(face) for body in bodies)
