@@ -34,7 +34,9 @@ endif()
 
 install(DIRECTORY scripts/ DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
 install(PROGRAMS scripts/ssl-track DESTINATION bin)
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(FILES config/tracking.rviz DESTINATION share/${PROJECT_NAME}/config)
+install(DIRECTORY ssl_core/config/rigs DESTINATION share/${PROJECT_NAME}/config)
 install(FILES setup.cfg env/speech.txt DESTINATION share/${PROJECT_NAME})
 
 if(BUILD_TESTING)

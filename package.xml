@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>ssl_tracking</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Tells a robot who is speaking and where they are, from microphone arrays and cameras.</description>
   <maintainer email="maintainers@example.org">ssl_tracking maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -17,10 +17,8 @@ from scenarios import clocks, day, misdrawn
 from scenarios.tables import HEADER, cells, simulated
 from scenarios.tracking import Figures, figures_of, table_of
 
-from ssl_core.config.settings import Settings
-from ssl_tools.offline import OfflineRun
 from ssl_tools.simulator.scene_file import open_scene
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 LONGER = "humanoid for 30 s"
@@ -41,7 +39,7 @@ def corrected(take: Path, scene: Path, seed: int) -> tuple[dict[str, float], Fig
     if misdrawn.said("calibrate", take, "--rig", guess, "--out", rig)[0]:
         raise RuntimeError(f"{take} did not settle the rig")
     recording = open_recording(Request(scene, rig))
-    tracks = table_of(OfflineRun(recording, Settings()), recording)
+    tracks = table_of(recording)
     return misdrawn.errors(rig, take / "rig.yaml"), figures_of(tracks, scene)
 
 

@@ -4,6 +4,7 @@ import ssl_ros.runtime.one_thread  # noqa: F401
 
 # isort: split
 import argparse
+import logging
 import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -16,6 +17,7 @@ from ssl_tools.results import FIGURES
 os.environ["PRA_NUM_THREADS"] = "1"  # pyroomacoustics reads it as it loads
 os.environ["SSL_TRACKING_MODELS"] = os.devnull  # Haar, and Silero from its wheel, whatever the user has downloaded
 cv2.setNumThreads(1)
+logging.getLogger("ssl_track").addHandler(logging.NullHandler())
 FIRST_SEED = 20
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

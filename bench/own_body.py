@@ -22,7 +22,7 @@ from scenarios.tables import HEADER, row_of, simulated
 from ssl_audio.aec.canceller import Canceller
 from ssl_core.health import Health
 from ssl_core.types.events import AudioChunk, Playback
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 WITH_CAMERA = ("plain", "neck gears", "idle motor", "footfalls", "automatic gain", "own voice")

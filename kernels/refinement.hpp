@@ -85,9 +85,10 @@ inline auto refine(std::tuple<Vector, Reals<1>, Reals<1>> candidate,
     Dense normal = information, gradient = information * (start - arrivals);
     for (const Index k : own) {
       set_phases(phases, omegas(bins(k)), arrivals);
-      with_count(count, [&](auto count) {
-        add_snapshot(count, &onsets.inverse[k * count * count], &onsets.filtered[k * count], phases.data(),
-                     omegas(bins(k)), weights(k), width, shares.data(), normal, gradient);
+      // C++17's lambdas cannot capture structured bindings.
+      with_count(count, [&, omega = omegas(bins(k)), weight = weights(k), width = width](auto count) {
+        add_snapshot(count, &onsets.inverse[k * count * count], &onsets.filtered[k * count], phases.data(), omega,
+                     weight, width, shares.data(), normal, gradient);
       });
     }
     covariance = normal.inverse(), arrivals = arrivals + covariance * gradient;

@@ -11,7 +11,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from ssl_core.config.rig import Rig
-from ssl_core.config.rig_file import load_rig
+from ssl_core.config.rig_file import load_rig, rig_path
 from ssl_core.config.settings import PRESETS
 from ssl_ros.runtime.environment import node_environment
 from ssl_ros.runtime.graph import HRI, captures_for, nodes_for, played_remaps
@@ -26,7 +26,7 @@ def start_nodes(context: LaunchContext) -> list[Action]:
         return IfCondition(LaunchConfiguration(name)).evaluate(context)
 
     given = context.launch_configurations
-    rig_file = Path(given["rig"]).expanduser().resolve()
+    rig_file = rig_path(Path(given["rig"]).expanduser()).resolve()
     rig = load_rig(rig_file)
     clock = {"use_sim_time": is_on("use_sim_time")}
     common = {

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ssl_audio.aec.own_voice import OwnVoice
 from ssl_audio.ego_noise.noise import MEMORY
 from ssl_audio.ego_noise.parts import Body
 from ssl_audio.frontend.channels import ChannelMonitor
 from ssl_audio.frontend.geometry import Geometry
 from ssl_audio.frontend.spectra import Framer
 from ssl_audio.frontend.stream import Stream
+from ssl_audio.intake import AudioIntake
 from ssl_audio.localization.delay_gate import DelayGate
 from ssl_audio.localization.finder import Finder, make_finder
 from ssl_audio.vad.beam import settled
@@ -26,19 +27,19 @@ from ssl_core.geometry.pose import Pose
 from ssl_core.geometry.shell import shell_of
 from ssl_core.geometry.tdoa import aperture, spanned_axes
 from ssl_core.health import Health
-from ssl_core.timing.corrections import LATENCY
-from ssl_core.timing.placement import Placement
-from ssl_core.timing.pose_queue import PoseQueue
-from ssl_core.types.events import AudioChunk, RobotSpeaking
+from ssl_core.types.events import AudioChunk
 from ssl_core.types.measurements import AudioBlock
-from ssl_core.units import Array, to_seconds, to_stamp
+from ssl_core.units import SECOND, Array, to_stamp
 
 if TYPE_CHECKING:
-    from ssl_audio.localization.imaging.survey import SoundMap, Survey
+    from ssl_audio.localization.imaging.survey import Survey
 
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 SILENT_BLOCKS = 15
 TURN = 0.03  # rad
+MAP_PERIOD, MAP_DEPTH_DB = SECOND // 6, 20
+
+Piece = tuple[int, Array, Array]  # a block's stamp, its spectra, and those of the speech band
 
 
 class AudioStage:
@@ -52,17 +53,14 @@ class AudioStage:
         # Loading it takes longer than a few blocks, so it must not wait for the audio.
         silero = usable(SILERO, health) if settings.detects_speech else None
         self._detector = silero and settled(Detector(silero))
-        self._placement = Placement(rig, array, frames, health)
-        self._waiting: PoseQueue[tuple[int, Array, Array]] = PoseQueue(self._placement.pose, health)
-        self.heard_until = 0  # the capture time of the last sample
-        self._own_voice = OwnVoice(array, settings.audio, health)
-        self.cleaned: list[AudioChunk] = []  # the last audio, without the robot's voice
+        self.intake = AudioIntake(rig, array, settings.audio, frames, health, self._cut)
         self._usual_rotation: Array | None = None
         self._steady_for = MEMORY  # s
-        self._stream = Stream(self._own_voice.canceller.with_echo, health, self._start)
+        self._stream = Stream(self.intake.own_voice.canceller.with_echo, health, self._start)
         self._heard: Array | None = None  # the last block's spectra
         self._survey: Survey | None = None  # made when a map is first asked for
-        self._silent_blocks = 0
+        self._silent_blocks = self._mapped_at = 0
+        self.last_block: AudioBlock | None = None
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
         self._finder: Finder
@@ -72,28 +70,19 @@ class AudioStage:
         """Seconds of audio that the next block still needs."""
         return self._stream.lacking
 
-    def note_robot(self, change: RobotSpeaking) -> None:
-        self._own_voice.flag.note(change)
-
-    def note_playback(self, chunk: AudioChunk) -> None:
-        self._own_voice.canceller.play(chunk)
-
-    def hear(self, chunk: AudioChunk, arrival: int | None = None) -> list[AudioBlock]:
-        """The blocks that these samples complete. Raises InputError for audio that cannot be used."""
-        if arrival is not None and self._placement.note_arrival(chunk.end, arrival):
-            self._waiting.clear()
-        self._health.corrections[self._array.name, LATENCY] = to_seconds(self._placement.lead)
-        chunk = chunk.at(self._placement.captured(chunk.stamp))
-        self.heard_until = chunk.end
-        blocks, self.cleaned = [], self._own_voice.canceller.clean(chunk)
-        for stamp, samples in (block for cleaned in self.cleaned for block in self._stream.push(cleaned)):
-            self._waiting.put(stamp, (stamp, *self._framer.with_speech_band(samples)))
-            blocks += [self._measure(*item, pose) for item, pose in self._waiting.take_ready()]
+    def measure(self) -> list[AudioBlock]:
+        """The blocks that what was pushed into the `intake` completes, as far as their poses are known."""
+        blocks = [self._measure(piece, pose) for piece, pose in self.intake.take_ready()]
+        self.last_block = blocks[-1] if blocks else self.last_block
         return blocks
 
-    def sound_map(self) -> SoundMap | None:
-        """Of the last block, by `audio.method` if that is a beamformer and otherwise by delay-and-sum."""
-        if self._heard is None:
+    def sound_map(self) -> tuple[Array, Array] | None:
+        """For each loud direction of the last block, a point 1 m from the array in the rig's frame, and its dB.
+
+        By `audio.method` if that is a beamformer, and otherwise by delay-and-sum. None if no new map is due.
+        """
+        block = self.last_block
+        if self._heard is None or block is None or abs(block.stamp - self._mapped_at) < MAP_PERIOD:
             return None
         if self._survey is None:
             from ssl_audio.localization.imaging.imager import LIVE  # the solvers take 20 MB
@@ -102,14 +91,20 @@ class AudioStage:
             self._survey = Survey(self._geometry, self._framer, self._settings, LIVE)
         self._survey.clear()
         self._survey.add(self._heard)
-        return self._survey.draw()
+        drawn, self._mapped_at = self._survey.draw(), block.stamp
+        shown = (levels := drawn.levels_db(MAP_DEPTH_DB + 1)) >= -MAP_DEPTH_DB
+        return block.pose.to_parent(block.microphones.mean(axis=0) + drawn.grid.directions[shown]), levels[shown]
+
+    def _cut(self, chunk: AudioChunk) -> Iterator[tuple[int, Piece]]:
+        for stamp, samples in self._stream.push(chunk):
+            yield stamp, (stamp, *self._framer.with_speech_band(samples))
 
     def _start(self, sample_rate: int) -> tuple[int, int]:
         microphones = self._array.microphones
         self._framer = Framer(sample_rate, FRAME_CROSSINGS * aperture(microphones) / self._speed, self._settings)
         self._monitor = ChannelMonitor(self._array)
         self._use(list(range(len(microphones))))
-        self._waiting.clear()
+        self.intake.waiting.clear()
         self._sample_rate = sample_rate
         return self._framer.length, self._framer.step
 
@@ -126,9 +121,10 @@ class AudioStage:
         self._gate = DelayGate(microphones, self._speed, framer.sample_rate, self._array.masks, self._settings)
         self._heard = self._survey = None
 
-    def _measure(self, stamp: int, spectra: Array, speech_band: Array, pose: Pose) -> AudioBlock:
+    def _measure(self, piece: Piece, pose: Pose) -> AudioBlock:
+        stamp, spectra, speech_band = piece
         duration = to_stamp(self._framer.length / self._sample_rate)
-        muted = self._own_voice.drowns(stamp - duration // 2, stamp + duration // 2)
+        muted = self.intake.own_voice.drowns(stamp - duration // 2, stamp + duration // 2)
         count, echo = len(self._array.channels), None
         if self._array.has_playback:
             spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]

@@ -1,6 +1,7 @@
 """The `ssl-track` command line."""
 
 import argparse
+import logging
 import math
 import os
 import re
@@ -10,15 +11,17 @@ from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
+from ssl_core import __version__
+from ssl_core.errors import InputError
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     # Before NumPy and OpenCV load. The matrices are small, and the decoders' own errors only repeat ours.
     for name, value in (("OPENBLAS_NUM_THREADS", "1"), ("OPENCV_LOG_LEVEL", "OFF"), ("OPENCV_FFMPEG_LOGLEVEL", "-8")):
         os.environ.setdefault(name, value)
+    logging.getLogger("ssl_track").addHandler(logging.NullHandler())  # each command tells of faults in its own way
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that nodes and partial results are cleared away
-    from ssl_core.errors import InputError
-
     try:
         return import_module(f"ssl_tools.commands.{options.module}").main(options) or 0
     except InputError as error:
@@ -42,6 +45,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ssl-track", description="Who is speaking, and where are they?", allow_abbrev=False
     )
+    parser.add_argument("--version", action="version", version=f"ssl-track {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, module: str, summary: str) -> argparse.ArgumentParser:
@@ -51,21 +55,29 @@ def _parser() -> argparse.ArgumentParser:
 
     def on_a_recording(name: str, module: str, summary: str, results: str) -> argparse.ArgumentParser:
         added = command(name, module, summary)
-        added.add_argument("input", type=Path, metavar="INPUT", help="a recording folder, an audio file or a bag")
+        added.add_argument(
+            "input", type=Path, metavar="INPUT", help="a recording folder, a video, a sound file or a bag"
+        )
         added.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"for {results}")
         added.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
-        hint = "change a setting; see docs/interfaces.md"
-        added.add_argument(
-            "--set", type=_assignment, action="append", default=[], metavar="SECTION.KEY=VALUE", help=hint
-        )
+        _add_set(added)
         return added
 
     run = on_a_recording("run", "run", "Track the people in a recording.", "tracks.csv, report.html and more")
-    run.add_argument("--preset", default="default", metavar="NAME", help="a named set of settings, such as gehrig2007")
-    run.add_argument("--only", choices=("audio", "video"), help="use one sense")
+    _add_tracking_flags(run)
     run.add_argument("--ros", action="store_true", help="play in real time through the ROS nodes")
     run.add_argument("--no-report", action="store_true", help="leave report.html out")
     run.add_argument("--voices", action="store_true", help="also write each track's voice, as voice-ID.wav")
+
+    live = command("live", "live", "Track the people before a microphone array and a webcam, without ROS.")
+    live.add_argument("--rig", type=Path, metavar="FILE", help="default: whatever is plugged in")
+    live.add_argument("--device", metavar="NAME", help="part of the sound card's name")
+    live.add_argument("--camera", metavar="INDEX", help="the webcam, or a video file that plays as one")
+    _add_tracking_flags(live)
+    _add_set(live)
+    live.add_argument("--show", action="store_true", help="serve the picture and the view from above to a browser")
+    live.add_argument("--record", type=Path, metavar="DIR", help="also save a recording folder")
+    live.add_argument("--json", action="store_true", help="print a line for each state")
 
     draw = on_a_recording("map", "draw_map", "Draw where a recording's sound comes from.", "map.png and peaks.csv")
     draw.add_argument("--method", required=True, metavar="NAME", help="das, music, cs, cs-reweighted or cs-psf")
@@ -101,6 +113,18 @@ def _parser() -> argparse.ArgumentParser:
     evaluate.add_argument("--azimuth-from", type=_point, metavar="X,Y,Z", help="score only azimuth, seen from here")
     evaluate._negative_number_matcher = re.compile(r"-[\d.]")  # or "-1,0,0" is taken for a flag
     return parser
+
+
+def _add_set(command: argparse.ArgumentParser) -> None:
+    hint = "change a setting; see docs/interfaces.md"
+    command.add_argument("--set", type=_assignment, action="append", default=[], metavar="SECTION.KEY=VALUE", help=hint)
+
+
+def _add_tracking_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--array", metavar="MODEL", help="in place of a rig: the array, such as respeaker_usb")
+    command.add_argument("--fov", type=float, metavar="DEGREES", help="in place of a rig: across the picture")
+    command.add_argument("--preset", default="default", metavar="NAME", help="named settings, such as gehrig2007")
+    command.add_argument("--only", choices=("audio", "video"), help="use one sense")
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -18,7 +18,7 @@ from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.pose import Pose, angles_deg, unit_vector
 from ssl_core.types.events import Picture
 from ssl_core.units import Array, to_stamp
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.placed import placed
 from ssl_track.inputs.recording import Recording, Request
 
@@ -39,7 +39,7 @@ def camera_view(request: Request, array: MicrophoneArray, heard: Recording) -> V
     views: dict[str, View] = {}
     with suppress(InputError):
         recording, ears = open_recording(request), None
-        for event, pose, lens in placed(recording, cleaned=False) if recording.rig.cameras else ():
+        for event, pose, lens in placed(recording) if recording.rig.cameras else ():
             if event.sensor == array.name:
                 ears = pose @ Pose(array.microphones.mean(axis=0))
             elif isinstance(event, Picture) and lens and ears:

@@ -1,9 +1,10 @@
 """From a run to tracks.csv, sounds.csv and the score."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Protocol
 
+from ssl_core.config.rig import Rig
 from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.types.estimates import Estimates
@@ -15,17 +16,18 @@ from ssl_track.inputs.recording import Recording
 from ssl_track.tables import Table, track_writer
 
 FIGURES = {
-    "rmse": ("RMSE", "{:.2f} m"),
-    "rmse_deg": ("azimuth RMSE", "{:.1f}°"),
-    "coverage": ("coverage", "{:.0%}"),
-    "false": ("false tracks", "{:.2f}"),
-    "switches": ("id switches", "{:.3g}"),
-    "inside95": ("inside the 95% ellipsoid", "{:.0%}"),
-    "speaking_right": ("speaking flag right", "{:.0%}"),
-    "on_talker": ("speaker on a talker", "{:.0%}"),
-    "longest_loss": ("longest loss", "{:.1f} s"),
-    "idf1": ("IDF1", "{:.0%}"),
+    "rmse": ("RMSE", "{:.2f} m", "how far a track is from its person, as the root mean square"),
+    "rmse_deg": ("azimuth RMSE", "{:.1f}°", "how far a track's bearing is off, as the root mean square"),
+    "coverage": ("coverage", "{:.0%}", "of the time that someone was there, they had a track"),
+    "false": ("false tracks", "{:.2f}", "tracks at a time, in the mean, were on nobody"),
+    "switches": ("id switches", "{:.3g}", "times, someone's number changed"),
+    "inside95": ("inside the 95% ellipsoid", "{:.0%}", "of the errors were as small as the track claimed"),
+    "speaking_right": ("speaking flag right", "{:.0%}", "of the time, it was right whether someone spoke"),
+    "on_talker": ("speaker on a talker", "{:.0%}", "of the talking, the speaker that it named was talking"),
+    "longest_loss": ("longest loss", "{:.1f} s", "was the longest that someone went without a track"),
+    "idf1": ("IDF1", "{:.0%}", "of all tracking had the right person under one number"),
 }
+OF_SPEECH = ("speaking_right", "on_talker")
 
 
 class Run(Protocol):
@@ -33,10 +35,12 @@ class Run(Protocol):
 
     health: dict[str, Health]  # by sensor, and FUSION
 
-    def estimates(self) -> Iterator[Estimates]: ...
+    def play(self, recording: Recording) -> Iterator[Estimates]: ...
 
 
-def write_tracks(run: Run, recording: Recording, folder: Path) -> tuple[int, int]:
+def write_tracks(
+    run: Run, recording: Recording, folder: Path, watch: Callable[[Estimates], None] = lambda _: None
+) -> tuple[int, int]:
     """Writes tracks.csv and sounds.csv, and gives the number of ids in each."""
     people: set[int] = set()
     sounds: set[int] = set()
@@ -45,7 +49,8 @@ def write_tracks(run: Run, recording: Recording, folder: Path) -> tuple[int, int
         track_writer(folder / "sounds.csv") as write_sounds,
         progress(None, "tracking", recording.duration) as bar,
     ):
-        for estimates in run.estimates():
+        for estimates in run.play(recording):
+            watch(estimates)
             t = to_seconds(estimates.stamp - recording.start)
             write_people(t, estimates.tracks, estimates.speaker_id)
             write_sounds(t, estimates.sounds, 0)
@@ -71,7 +76,10 @@ def score_run(tracks: Table, truth: Table, recording: Recording) -> Score:
     return score(tracks, truth, origin, audio_only=not rig.cameras)
 
 
-def describe(figures: dict[str, float | None]) -> dict[str, str]:
-    return {
-        FIGURES[key][0]: "n/a" if value is None else FIGURES[key][1].format(value) for key, value in figures.items()
-    }
+def describe(figures: dict[str, float | None], rig: Rig) -> list[tuple[str, str, str]]:
+    """The name, value and meaning of each figure that says something."""
+    return [
+        (FIGURES[key][0], FIGURES[key][1].format(value), FIGURES[key][2])
+        for key, value in figures.items()
+        if value is not None and (rig.arrays or key not in OF_SPEECH)
+    ]

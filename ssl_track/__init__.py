@@ -1,1 +1,9 @@
-"""The tracker as a library."""
+"""Who is speaking, and where are they? The tracker as a library; it needs no ROS. See docs/library.md."""
+
+from ssl_core import __version__
+from ssl_core.errors import InputError
+from ssl_track.pipeline import Pipeline
+from ssl_track.state import Person, State
+from ssl_track.streams import live, track
+
+__all__ = ["InputError", "Person", "Pipeline", "State", "__version__", "live", "track"]

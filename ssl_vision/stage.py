@@ -1,27 +1,24 @@
 """The vision stage: one camera's frames and the tracks in, faces out."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ssl_core.config.rig import Camera, Rig
 from ssl_core.config.settings import Settings
-from ssl_core.errors import InputError
-from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.frames import FrameTree
 from ssl_core.health import Health
-from ssl_core.timing.pose_queue import PoseQueue
 from ssl_core.types.estimates import Estimates
-from ssl_core.types.events import Depth, Detections, Picture
+from ssl_core.types.events import Detections, Picture
 from ssl_core.types.measurements import CameraFrame, Face
 from ssl_vision.analysis.depth import DepthMeter
 from ssl_vision.camera.exposure import Exposure
 from ssl_vision.camera.freeze import Freeze
 from ssl_vision.camera.image import PosedImage
-from ssl_vision.camera.timing import Timing
 from ssl_vision.detectors.choice import choose_detectors
 from ssl_vision.detectors.detector import Box, foreign_box
+from ssl_vision.intake import CameraIntake
 from ssl_vision.search.face_search import FaceSearch, Finds
 from ssl_vision.window import Prediction, Window
 
@@ -34,53 +31,25 @@ class Look:
     frame: CameraFrame
     predictions: list[Prediction]
     tiles: list[Window]
+    estimates: Estimates  # that guided the search
 
 
 class VisionStage:
     def __init__(self, rig: Rig, camera: Camera, settings: Settings, frames: FrameTree, health: Health) -> None:
         self._camera, self._settings, self._health = camera, settings, health
-        self._timing = Timing(rig, camera, frames, health, settings.fusion.self_calibrate)
+        self.intake = CameraIntake(rig, camera, frames, health, settings.fusion.self_calibrate)
         self._detectors = None if camera.detections_topic else choose_detectors(settings.vision, health)
-        self._waiting: PoseQueue[Picture | Detections] = PoseQueue(self._timing.pose, health)
         self._freeze = Freeze(health)
-        self._depth = DepthMeter(settings.people.face_width, self._timing.pose, health)
-        self._lens = camera.intrinsics
+        self._depth = DepthMeter(self.intake.depths, settings.people.face_width, self.intake.timing.pose, health)
         self._search: FaceSearch | None = None
-
-    def calibrate(self, lens: Intrinsics) -> None:
-        """Takes camera_info, unless the rig has intrinsics of its own."""
-        if not self._camera.intrinsics and lens != self._lens:
-            self._lens, self._search = lens, None
-
-    def offer(self, event: Picture | Detections | Depth, arrival: int | None = None) -> None:
-        """Queues it for `look`. Raises InputError for a picture that does not fit the intrinsics."""
-        if isinstance(event, Depth):
-            self._depth.offer(replace(event, stamp=self._timing.captured(event.stamp)))
-            return
-        if self._lens is None:
-            self._health.fault("no camera_info", f"no intrinsics in the rig, and none on '{self._camera.info_topic}'")
-            return
-        if isinstance(event, Picture) and event.pixels.shape[:2] != (self._lens.height, self._lens.width):
-            raise InputError(
-                f"the picture is {event.pixels.shape[1]}x{event.pixels.shape[0]}, but camera '{self._camera.name}' is "
-                f"calibrated for {self._lens.width}x{self._lens.height}"
-            )
-        if self._timing.note(event, self._lens, arrival):
-            self._waiting.clear()
-        event = replace(event, stamp=self._timing.captured(event.stamp))
-        self._waiting.put(event.stamp, event)
 
     @property
     def seeks_bodies(self) -> bool:
         return bool(self._detectors and self._detectors.bodies)
 
-    @property
-    def has_pictures(self) -> bool:
-        return bool(self._waiting)
-
     def look(self, estimates: Estimates) -> Look | None:
         """Searches the newest queued picture whose pose is known, and drops those before it."""
-        ready, lens = self._waiting.take_ready(), self._lens
+        ready, lens = self.intake.take_ready(), self.intake.lens
         if not ready or lens is None:
             return None
         event, pose = ready[-1]
@@ -94,9 +63,10 @@ class VisionStage:
                 self._health.count("frames repeated")
                 return None
             assert self._detectors  # a camera with a detections_topic is given no pictures
-            self._search = self._search or FaceSearch(self._detectors, lens, self._settings)
+            if not self._search or self._search.lens is not lens:
+                self._search = FaceSearch(self._detectors, lens, self._settings)
             finds = self._search.find(image, estimates)
-        blur = lens.fx * self._timing.aim_sigma(event.stamp) if finds.faces else 0.0
+        blur = lens.fx * self.intake.timing.aim_sigma(event.stamp) if finds.faces else 0.0
         faces = [
             self._face(box, ratio, blur)
             for box, ratio in finds.faces
@@ -104,9 +74,9 @@ class VisionStage:
         ]
         self._health.count("frames")
         self._health.count("faces", len(faces))
-        frame = CameraFrame(self._camera.name, event.stamp, pose, lens, tuple(faces), self._timing.correction)
+        frame = CameraFrame(self._camera.name, event.stamp, pose, lens, tuple(faces), self.intake.timing.correction)
         frame = self._depth.measure(frame) if self._camera.depth_topic else frame
-        return Look(picture, frame, finds.predictions, finds.tiles)
+        return Look(picture, frame, finds.predictions, finds.tiles, estimates)
 
     def _face(self, box: Box, foreground: float, blur: float) -> Face:
         sigma = max(box.position_sigma * box.size, self._settings.vision.pixel_sigma)

@@ -25,9 +25,6 @@ WIDE = [[-1.5, -1, 0], [1.5, -1, 0.8], [1.5, 1, 0], [-1.5, 1, 0.8], [0, 0, 1.5]]
 VGA = {"width": 640, "height": 480, "fx": 500, "fy": 500, "cx": 319.5, "cy": 239.5}
 LENS = Intrinsics(**VGA)
 ORIGIN = Pose()
-# To compare a live run with an offline one. Or each searches other frames, and they differ by the detector's scatter.
-EVERY_FRAME = {"vision.window_rate": 1000.0}
-EVERY_FRAME_FLAGS = [f"--set={key}={value}" for key, value in EVERY_FRAME.items()]
 
 
 def make_rig(**values):

@@ -39,7 +39,7 @@ def tracked(position, velocity=(0, 0, 0)):
 
 
 def look(stage, pixels, estimates, t=0.0):
-    stage.offer(Picture("eye", to_stamp(t), pixels))
+    stage.intake.push(Picture("eye", to_stamp(t), pixels))
     return stage.look(estimates)
 
 

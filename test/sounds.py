@@ -19,7 +19,8 @@ def make_audio_stage(microphones=RING, settings=None, health=None, **array):
 
 
 def hear(stage, samples, rate=16000, start=0):
-    return stage.hear(AudioChunk("ears", start, rate, samples.astype(np.float32)))
+    stage.intake.push(AudioChunk("ears", start, rate, samples.astype(np.float32)))
+    return stage.measure()
 
 
 def speech(seconds, rate=16000, seed=0):

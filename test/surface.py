@@ -2,9 +2,13 @@
 
 import re
 from argparse import _SubParsersAction
+from dataclasses import is_dataclass
+from inspect import signature
 
 from helpers import ROOT
 
+import ssl_track
+from ssl_core.config.rig_file import EXAMPLES
 from ssl_core.config.settings import DECLARED, PRESETS
 from ssl_tools.cli import _parser
 
@@ -27,6 +31,17 @@ def surface():
         lines += [f"launch {path.name} {name}" for name in names]
     manual = (ROOT / "docs/interfaces.md").read_text()  # which other tests hold to the running nodes
     lines += [f"topic {name} {kind}" for name, kind in re.findall(r"^\| `([/\w<>]+)` \| `(\w+/\w+)`", manual, re.M)]
+    for name in set(ssl_track.__all__) - {"InputError", "__version__"}:
+        public = getattr(ssl_track, name)
+        if is_dataclass(public):
+            lines += [f"library {name}.{one.name}" for one in fields(public)]
+        else:
+            lines += [f"library {name} {parameter}" for parameter in signature(public).parameters]
+    for name, arguments in re.findall(r"^\| `(push_\w+|flush)\((.*?)\)`", (ROOT / "docs/library.md").read_text(), re.M):
+        assert ", ".join(list(signature(getattr(ssl_track.Pipeline, name)).parameters)[1:]) == arguments
+        lines.append(f"library Pipeline.{name}({arguments})")
+    lines += [f"library Pipeline.{name}" for name, one in vars(ssl_track.Pipeline).items() if isinstance(one, property)]
+    lines += [f"rig {name}" for name in EXAMPLES]
     lines += [f"preset {name}" for name in PRESETS]
     lines += [f"program {path.name}" for path in ROOT.glob("scripts/*")]
     lines += [f"scene {path.stem}" for path in ROOT.glob("ssl_tools/simulator/scenes/*")]

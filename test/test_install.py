@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy
+import soundfile
 from helpers import ROOT
 
+from ssl_core import __version__
 from ssl_core.libraries import VERSION
 from ssl_tools.commands.set_up import requirements
 
@@ -34,12 +36,20 @@ def test_the_wheel_runs_outside_the_checkout_without_ros(humanoid, tmp_path, com
 
     assert run("--only", "audio").returncode == 0
     assert (tmp_path / "out/report.html").exists()
+    soundfile.write(tmp_path / "take.wav", soundfile.read(humanoid / "ears.wav")[0], 16000)
+    program = "import ssl_track as it; print(it.__file__, len(list(it.track('take.wav', array='pepper'))), it.Pipeline('desk'))"
+    outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}, "text": True}
+    assert subprocess.check_output([sys.executable, "-c", program], **outside).startswith(
+        f"{site}/ssl_track/__init__.py 161"
+    )
+    assert subprocess.check_output([site / "bin/ssl-track", "--version"], **outside) == f"ssl-track {__version__}\n"
+    assert list(site.glob(f"ssl_tracking-{__version__}.*")) and f">{__version__}<" in (ROOT / "package.xml").read_text()
     live = run("--ros")
     assert (live.returncode, "source a ROS 2 workspace" in live.stderr) == (2, True)
     data = [
         path.relative_to(source)
         for path in source.glob("ssl_*/**/*")
-        if path.suffix in (".yaml", ".xml", ".html", ".js")
+        if path.suffix in (".yaml", ".xml", ".html", ".js", ".css", ".typed")
     ]
     assert data and all((site / path).exists() for path in data)
     assert bool(list(site.glob("ssl_kernels*"))) == (

@@ -18,7 +18,7 @@ from ssl_tools.simulator.acoustics import EchoingRoom
 from ssl_tools.simulator.recording import write_poses
 from ssl_tools.simulator.scene_file import parse_scene
 from ssl_tools.voices import write_voices
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 from ssl_track.tables import Table
 

@@ -15,17 +15,17 @@ from harness import SHARED
 
 from scenarios import body, clocks
 from scenarios.tracking import Figures, table_of
-from ssl_core.config.settings import load_settings
 from ssl_core.config.yaml_file import Section
+from ssl_core.types.events import Timed
 from ssl_core.units import to_stamp
-from ssl_tools.offline import OfflineRun
 from ssl_tools.progress import progress
 from ssl_tools.results import score_run
 from ssl_tools.scoring import Score, read_truth, score
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
-from ssl_track.inputs import open_recording
-from ssl_track.inputs.recording import Recording, Request, Timed
+from ssl_track.inputs.opening import open_recording
+from ssl_track.inputs.recording import Recording, Request
+from ssl_track.pipeline import Pipeline
 from ssl_track.tables import Table
 
 STORED = Path(__file__).parents[1] / "scoreboard.json"
@@ -138,7 +138,7 @@ def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     if row.repeats > 1:
         _repeat(recording, row.repeats)
     with models_of(row):
-        tracks = table_of(OfflineRun(recording, load_settings(overrides=overrides)), recording)
+        tracks = table_of(recording, Pipeline(recording.rig, settings=overrides))
     figures: Figures = {"ids": len(set(tracks["id"]))}
     if not (row.folder / "truth.csv").exists():
         return figures

@@ -9,16 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.tracking import Figures, figures_of, table_of
-from ssl_core.config.settings import Settings
 from ssl_core.geometry.frames import Transform
 from ssl_core.geometry.pose import Pose, yaw_matrix
 from ssl_core.timing.corrections import summarise
-from ssl_core.types.events import AudioChunk, Picture
+from ssl_core.types.events import AudioChunk, Picture, Timed
 from ssl_core.units import SECOND, to_stamp
 from ssl_ros.drivers.arrival_clock import ArrivalClock
-from ssl_tools.offline import OfflineRun
-from ssl_track.inputs import open_recording
-from ssl_track.inputs.recording import Recording, Request, Timed
+from ssl_track.inputs.opening import open_recording
+from ssl_track.inputs.recording import Recording, Request
+from ssl_track.pipeline import Pipeline
 
 JUMP_AT, JUMP = 6.01, np.array([0.8, -0.6, 0])  # s and m
 
@@ -121,12 +120,12 @@ LATE: dict[str, Change] = {
 CHANGES = RIGHT | RIGS | TIMES | LATE
 
 
-def run(folder: Path, name: str, only: str | None = None) -> tuple[Figures, dict, OfflineRun]:
+def run(folder: Path, name: str, only: str | None = None) -> tuple[Figures, dict, Pipeline]:
     """The scores, the corrections in use at the end, and the run."""
     recording = open_recording(Request(folder, only=only))
     CHANGES[name](recording)
-    tracks = table_of(offline := OfflineRun(recording, Settings()), recording)
+    tracks = table_of(recording, pipeline := Pipeline(recording.rig))
     if CHANGES[name] is jumping:  # back into the truth's frame, as soon as the tracker has moved
         for axis, shift in zip("xyz", JUMP, strict=True):
             tracks[axis] = tracks[axis] - shift * (tracks["t"] > JUMP_AT + 0.06)
-    return figures_of(tracks, folder, only), summarise(recording.rig, offline.health.values()), offline
+    return figures_of(tracks, folder, only), summarise(recording.rig, pipeline.health.values()), pipeline

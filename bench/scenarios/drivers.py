@@ -8,15 +8,13 @@ import cv2
 import numpy as np
 
 from scenarios.tracking import Figures, figures_of, table_of
-from ssl_core.config.settings import Settings
 from ssl_core.geometry.camera import Intrinsics
 from ssl_core.types.events import Picture
 from ssl_core.units import Array
 from ssl_ros.conversions.decoding import decode_lens
 from ssl_ros.conversions.images import RAW_IMAGE, decode_image
 from ssl_tools import encoding
-from ssl_tools.offline import OfflineRun
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 TYPES = encoding.TYPES.types
@@ -61,4 +59,4 @@ def run(folder: Path, name: str) -> Figures:
     events, eye = recording.events, recording.rig.cameras["eye"]
     recording.events = lambda: ((at, _sent(one, name) if isinstance(one, Picture) else one) for at, one in events())
     recording.rig = replace(recording.rig, cameras={"eye": replace(eye, intrinsics=_described(eye.intrinsics))})
-    return figures_of(table_of(OfflineRun(recording, Settings()), recording), folder)
+    return figures_of(table_of(recording), folder)

@@ -4,15 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ssl_audio.stage import AudioStage
 from ssl_core.config.rig_file import parse_rig
 from ssl_core.config.settings import Settings
 from ssl_core.config.yaml_file import Section
-from ssl_core.geometry.frames import FrameTree
-from ssl_core.health import Health
-from ssl_core.types.events import AudioChunk
-from ssl_core.units import SECOND
-from ssl_fusion.stage import FusionStage
+from ssl_track import Pipeline
 
 RATE = 16000
 CHUNKS = 8  # in a second
@@ -42,16 +37,9 @@ RIGS = {
 def tracks_from_hiss(arrays: dict, seconds: int, seed: int, settings: Settings) -> int:
     """The number of people and sounds that are ever published."""
     rig, random = parse_rig(Section({"frame": "room", "arrays": arrays}, Path("rig.yaml"))), np.random.default_rng(seed)
-    stages = {name: AudioStage(rig, array, settings, FrameTree(), Health()) for name, array in rig.arrays.items()}
-    fusion, people, sounds = FusionStage(rig, settings, Health()), set(), set()
-    for stamp in range(0, seconds * SECOND, SECOND // CHUNKS):
-        blocks = []
-        for name, stage in stages.items():
-            samples = 1e-3 * random.standard_normal((RATE // CHUNKS, len(rig.arrays[name].microphones)), np.float32)
-            blocks += stage.hear(AudioChunk(name, stamp, RATE, samples))
-        for block in sorted(blocks, key=lambda block: (block.stamp, block.sensor)):
-            fusion.add(block, block.end)
-        estimates = fusion.estimates(stamp, candidates=False)
-        people.update(one.id for one in estimates.tracks)
-        sounds.update(one.id for one in estimates.sounds)
-    return len(people) + len(sounds)
+    pipeline, states = Pipeline(rig, settings=settings), []
+    for number in range(seconds * CHUNKS):
+        for name, array in rig.arrays.items():
+            samples = 1e-3 * random.standard_normal((RATE // CHUNKS, len(array.microphones)), np.float32)
+            states += pipeline.push_audio(name, samples, RATE, number / CHUNKS)
+    return sum(len({one.id for state in states for one in getattr(state, kind)}) for kind in ("people", "sounds"))

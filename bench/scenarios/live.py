@@ -14,14 +14,14 @@ import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
 from ssl_core.config.settings import Settings
-from ssl_core.types.events import Picture
+from ssl_core.types.events import Picture, Timed
 from ssl_core.units import Array, to_stamp
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_ros.conversions.messages import read_tdoa
 from ssl_tools.ros.nodes import Graph, running_nodes
 from ssl_tools.ros.player import Player
-from ssl_track.inputs import open_recording
-from ssl_track.inputs.recording import Request, Timed
+from ssl_track.inputs.opening import open_recording
+from ssl_track.inputs.recording import Request
 from ssl_tracking.msg import FaceArray, TdoaArray
 
 HOUR_SPEED = 5  # times real time

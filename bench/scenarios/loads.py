@@ -10,12 +10,11 @@ import numpy as np
 import soundfile
 
 from scenarios.tracking import measured, simulate
-from ssl_core.config.settings import Settings
 from ssl_core.types.events import Picture
-from ssl_tools.offline import OfflineRun
 from ssl_tools.simulator.scene_file import open_scene
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
+from ssl_track.pipeline import Pipeline
 from ssl_vision.detectors.haar import FRONTAL, load_cascade
 
 EARS = [1.5, 2.4, 1.4]  # where the humanoid has them
@@ -62,7 +61,7 @@ def whole_run(folder: Path, *options: str) -> tuple[float, float]:
 def vision_costs(folder: Path) -> tuple[float, float, float, float]:
     """CPU seconds per frame for the vision stage and for whole-frame Haar; per second for all; mean tracks."""
     recording, cascade = open_recording(Request(folder)), load_cascade(FRONTAL, "")
-    events, run = list(recording.events()), OfflineRun(recording, Settings())
+    events, run = list(recording.events()), Pipeline(recording.rig)
     recording.events = lambda: iter(events)  # decoded beforehand
 
     spent = []
@@ -75,9 +74,9 @@ def vision_costs(folder: Path) -> tuple[float, float, float, float]:
 
         return call
 
-    for watcher in run.watchers.values():
-        watcher.offer, watcher.look = timed(watcher.offer), timed(watcher.look)
-    start, tracks = time.process_time(), [len(estimates.tracks) for estimates in run.estimates()]
+    for stage in map(run.stages.get, recording.rig.cameras):
+        stage.intake.push, stage.look = timed(stage.intake.push), timed(stage.look)
+    start, tracks = time.process_time(), [len(estimates.tracks) for estimates in run.play(recording)]
     total = time.process_time() - start
 
     frames = [event.pixels for _, event in events if isinstance(event, Picture)][::15]
@@ -85,7 +84,7 @@ def vision_costs(folder: Path) -> tuple[float, float, float, float]:
     for frame in frames:
         cascade.detectMultiScale(cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY))
     return (
-        2 * float(np.mean(spent)),
+        sum(spent) / sum(isinstance(event, Picture) for _, event in events),
         (time.process_time() - start) / len(frames),
         total / recording.duration,
         float(np.mean(tracks)),

@@ -12,7 +12,7 @@ from ssl_core.config.settings import load_settings
 from ssl_tools.commands.draw_map import listen
 from ssl_tools.map_picture import draw_map
 from ssl_tools.simulator.scene_file import open_scene
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 

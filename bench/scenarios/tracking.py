@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import time
-from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from io import StringIO
@@ -16,29 +15,34 @@ from ssl_core.config.settings import Settings
 from ssl_core.config.yaml_file import Section
 from ssl_core.types.measurements import Measurement
 from ssl_tools.cli import main
-from ssl_tools.offline import OfflineRun
-from ssl_tools.results import Run, score_run, write_tracks
+from ssl_tools.results import score_run, write_tracks
 from ssl_tools.scoring import Score, read_truth
 from ssl_tools.simulator.recording import TRUTH_RATE, write_recording
 from ssl_tools.simulator.scene_file import parse_scene
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Recording, Request
+from ssl_track.pipeline import Pipeline
 from ssl_track.tables import TRACK_COLUMNS, Table, read_table
 
 Figures = dict[str, float | None]
 
 
-def table_of(run: Run, recording: Recording) -> Table:
+def table_of(recording: Recording, pipeline: Pipeline | None = None) -> Table:
     with TemporaryDirectory() as scratch:
-        write_tracks(run, recording, Path(scratch))
+        write_tracks(pipeline or Pipeline(recording.rig), recording, Path(scratch))
         return read_table(Path(scratch, "tracks.csv"), TRACK_COLUMNS)
 
 
-def track(
-    folder: Path, settings: Settings, only: str | None = None, spy: Callable[[Measurement], None] = lambda _: None
-) -> Table:
+def track(folder: Path, settings: Settings, only: str | None = None) -> Table:
     recording = open_recording(Request(folder, only=only))
-    return table_of(OfflineRun(recording, settings, spy), recording)
+    return table_of(recording, Pipeline(recording.rig, settings=settings))
+
+
+def measurements(recording: Recording) -> list[Measurement]:
+    pipeline, results = Pipeline(recording.rig), []
+    pipeline.taps.append(lambda one: results.append(one) if isinstance(one, Measurement) else None)
+    list(pipeline.play(recording))
+    return results
 
 
 def score_of(tracks: Table, folder: Path, only: str | None = None) -> Score:

@@ -2,8 +2,10 @@
 
 Over that connection it takes (device, rate, channels, frames). It then sends either why the device cannot be opened,
 or (time.monotonic_ns(), whether samples were lost, the samples) for each block.
+Without a descriptor, it prints the name and channels of each device that can record.
 """
 
+import json
 import os
 import sys
 import time
@@ -35,6 +37,10 @@ def record(connection: Connection) -> None:
 
 
 if __name__ == "__main__":
-    with suppress(EOFError, OSError):
-        record(Connection(int(sys.argv[1])))
+    if not sys.argv[1:]:
+        devices = [(one["name"], one["max_input_channels"]) for one in sounddevice.query_devices()]
+        print(json.dumps([one for one in devices if one[1]]), flush=True)
+    for descriptor in sys.argv[1:]:
+        with suppress(EOFError, OSError):
+            record(Connection(int(descriptor)))
     os._exit(0)  # without closing the stream, which may hang

@@ -4,6 +4,8 @@ PortAudio and PulseAudio's client can hang for good when a device goes away. So 
 which is killed and started anew.
 """
 
+import json
+import re
 import subprocess
 import sys
 import time
@@ -16,6 +18,7 @@ from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.units import SECOND
 
+RECORDER = [sys.executable, "-m", "ssl_audio.frontend.recorder"]
 DEFAULT_RATE = 16000
 BLOCK = 0.016  # s
 OPENING = 5.0  # s that the first samples may take
@@ -23,11 +26,26 @@ STALL = 1.0  # s without samples after which the device counts as gone
 RETRY = 1.0  # s from one attempt's end to the next
 
 
+def sound_cards() -> dict[str, int]:
+    """The input channels of each that can record, by a name that stays the same when it is plugged in anew."""
+    if not _can_record():
+        return {}
+    try:
+        listed = subprocess.run(RECORDER, capture_output=True, timeout=2 * OPENING, check=True).stdout
+    except subprocess.SubprocessError as error:
+        raise InputError("PortAudio cannot list the sound cards; `arecord -l` may say why") from error
+    return {re.sub(r" \(hw:.*", "", name): channels for name, channels in json.loads(listed)}
+
+
+def _can_record() -> bool:
+    return bool(find_spec("sounddevice") and (sys.platform != "linux" or find_library("portaudio")))
+
+
 class SoundCard:
     def __init__(self, array: MicrophoneArray, health: Health) -> None:
-        if not (find_spec("sounddevice") and find_library("portaudio")):
-            raise InputError("capture needs `ssl-track setup`, and `apt install libportaudio2`")
-        self.rate = array.sample_rate or DEFAULT_RATE
+        if not _can_record():
+            raise InputError("capture needs `apt install libportaudio2`, and in a ROS workspace `ssl-track setup`")
+        self.rate, self.channels = array.sample_rate or DEFAULT_RATE, array.channel_count
         self._array, self._health, self._frames = array, health, round(BLOCK * self.rate)
         self._recorder: subprocess.Popen[bytes] | None = None
         self._deadline = 0.0  # for the next samples, or for the next attempt while there is no recorder
@@ -60,7 +78,7 @@ class SoundCard:
         self._connection, theirs = Pipe()
         self._connection.send((self._array.device, self.rate, self._array.channel_count, self._frames))
         with theirs:
-            command = [sys.executable, "-m", "ssl_audio.frontend.recorder", str(theirs.fileno())]
+            command = [*RECORDER, str(theirs.fileno())]
             # In its own session, so that Ctrl-C reaches only the node.
             self._recorder = subprocess.Popen(command, pass_fds=[theirs.fileno()], start_new_session=True)
         self._deadline = time.monotonic() + OPENING
@@ -72,7 +90,7 @@ class SoundCard:
             return None
         completed, overrun, samples = answer
         self._deadline = time.monotonic() + STALL
-        self._health.count("blocks")
+        self._health.count("blocks recorded")
         self._health.count("overruns", int(overrun))
         return samples, time.monotonic_ns() - completed + self._frames * SECOND // self.rate
 

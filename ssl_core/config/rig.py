@@ -79,6 +79,7 @@ class Camera(Sensor):
     rectified: bool  # whether its pictures are
     depth_topic: str | None
     detections_topic: str | None  # of faces, in place of the pictures
+    device: str | None  # for `ssl-track live`: a webcam's index or path
 
     @property
     def input_topic(self) -> str:

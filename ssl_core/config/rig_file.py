@@ -1,5 +1,6 @@
 """Reads rig files; docs/rig.md describes the format."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -22,13 +23,24 @@ SENSOR_KEYS = (*POSE_KEYS, "topic", "start", "latency")
 STREAM_KEYS = ("device", "sample_rate", "channel_count", "sample_format")
 PLAYBACK_KEYS = ("playback_channel", "playback_topic")
 MODELS = Path(__file__).with_name("array_models.yaml")
+EXAMPLES = {path.stem: path for path in MODELS.with_name("rigs").glob("*.yaml")}
 INTRINSIC_KEYS = ("width", "height", "fx", "fy", "cx", "cy", "distortion", "distortion_model")
 FURTHER_TOPICS = ("depth_topic", "detections_topic")
 
 
-def load_rig(path: str | Path) -> Rig:
+def load_rig(path: str | os.PathLike[str]) -> Rig:
     """Raises InputError, naming the file and the key, for anything that is wrong in it."""
-    return parse_rig(Section.load(Path(path)))
+    return parse_rig(Section.load(rig_path(path)))
+
+
+def rig_path(given: str | os.PathLike[str]) -> Path:
+    """A file, or failing that the example of that name."""
+    return Path(given) if Path(given).exists() else EXAMPLES.get(str(given), Path(given))
+
+
+def array_models() -> dict[str, Section]:
+    models = Section.load(MODELS)
+    return {name: models.section(name) for name in models.values}
 
 
 def parse_rig(top: Section) -> Rig:
@@ -114,12 +126,12 @@ def _model(entry: Section) -> Section:
     """What is known of the device, which is nothing if the rig names none."""
     if "model" not in entry:
         return Section({}, MODELS)
-    models, name = Section.load(MODELS), entry.text("model")
+    models, name = array_models(), entry.text("model")
     if "microphones" in entry:
         entry.fail("give microphones or model, not both")
     if name not in models:
-        entry.fail(f"no model '{name}'; {suggest(name, models.values)}", "model")
-    return models.section(name)
+        entry.fail(f"no model '{name}'; {suggest(name, models)}", "model")
+    return models[name]
 
 
 def _playback_channel(entry: Section, model: Section, channels: Array) -> int | None:
@@ -154,7 +166,7 @@ def _mask(entry: Section) -> Cone:
 
 
 def _camera(name: str, entry: Section, frame: str) -> Camera:
-    entry.allow(*SENSOR_KEYS, *INTRINSIC_KEYS, "calibration", "rectified", *FURTHER_TOPICS)
+    entry.allow(*SENSOR_KEYS, *INTRINSIC_KEYS, "calibration", "rectified", "device", *FURTHER_TOPICS)
     sensor = _sensor(name, entry, frame, "image_raw")
     # image_proc, and the drivers that rectify, all put "rect" in the picture's name.
     named_so = "rect" in re.split("[_/]", "/".join(sensor["topic"].removesuffix("/compressed").split("/")[-3:]))
@@ -163,7 +175,8 @@ def _camera(name: str, entry: Section, frame: str) -> Camera:
     if intrinsics is None and not any(key in entry for key in POSE_KEYS):
         sensor.update(parent=None, mount=BODY_IN_OPTICAL)
     depth, detections = (_topic(entry, key) if key in entry else None for key in FURTHER_TOPICS)
-    return Camera(**sensor, intrinsics=intrinsics, rectified=rectified, depth_topic=depth, detections_topic=detections)
+    sensor.update(depth_topic=depth, detections_topic=detections, rectified=rectified)
+    return Camera(**sensor, intrinsics=intrinsics, device=str(entry.values["device"]) if "device" in entry else None)
 
 
 def _intrinsics(entry: Section, rectified: bool) -> Intrinsics | None:

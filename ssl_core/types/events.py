@@ -73,3 +73,4 @@ class RobotSpeaking:
 
 
 Event = AudioChunk | Playback | Picture | Detections | Depth | Calibration | RobotSpeaking | Transform
+Timed = tuple[int, Event]  # with the stamp at which a robot would have had it

@@ -10,14 +10,11 @@ from typing import Any
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Bool
 
-from ssl_audio.separation.frames import RATE, Analysis
-from ssl_audio.separation.voice_stream import VoiceStream
+from ssl_audio.separation.frames import RATE
+from ssl_audio.separation.speaker_voice import SpeakerVoice
 from ssl_audio.stage import AudioStage
 from ssl_core.config.rig import MicrophoneArray
-from ssl_core.types.estimates import Estimate
-from ssl_core.types.events import AudioChunk, RobotSpeaking
-from ssl_core.types.measurements import AudioBlock
-from ssl_core.units import SECOND
+from ssl_core.types.events import AudioChunk, Playback, RobotSpeaking
 from ssl_ros.conversions.messages import header, read_tracks, speech_message, tdoa_message
 from ssl_ros.conversions.sensor_messages import cloud_message, voice_message
 from ssl_ros.drivers import AUDIO_TYPES, AudioDecoder
@@ -27,8 +24,6 @@ from ssl_ros.runtime.subscription import POLL, MatchedSubscription, type_name
 from ssl_ros.spinning import spin
 from ssl_tracking.msg import Audio, SpeechArray, TdoaArray, TrackArray
 
-MAP_PERIOD = SECOND // 6
-MAP_DEPTH_DB = 20
 HEAD_START = 0.003  # s before a block should be complete, from which the audio is awaited
 
 
@@ -37,14 +32,13 @@ class AudioNode(StageNode):
         super().__init__("audio_node", ("audio", "voice", "tracks.people_only"))
         self._array = self.choose_sensor("array", self.rig.arrays)
         self._stage = AudioStage(self.rig, self._array, self.settings, self.follow_frames(self._array), self.health)
-        self._mapped_at = 0
-        self._block: AudioBlock | None = None
+        self._intake = self._stage.intake
         self._speech_out = self.create_publisher(SpeechArray, "speech", 50)
         self._tdoa_out = self.create_publisher(TdoaArray, "tdoa", 50)
         self._map_out = self.create_publisher(PointCloud2, f"{self._array.name}/sound_map", 1)
         self._audio_in = self._listen_to_audio(self._array, self._on_audio, steady=True)
         if self._array.playback_topic:
-            self._listen_to_audio(self._array.playback, self._stage.note_playback, steady=False)
+            self._listen_to_audio(self._array.playback, lambda chunk: self._intake.push(Playback(chunk)), steady=False)
         self._flag = self.listen("robot_speaking", ["std_msgs/msg/Bool"], 10, self._on_robot_speaking, latched=True)
         self._flag_is_up = False
         self.every(POLL, self._clear_orphaned_flag)
@@ -67,23 +61,23 @@ class AudioNode(StageNode):
         return audio
 
     def _on_audio(self, chunk: AudioChunk) -> None:
-        blocks = self._stage.hear(chunk, self.now())
+        self._intake.push(chunk, self.now())
+        blocks = self._stage.measure()
         for block in blocks:
             if block.sources and block.sources[0].speech is not None:
                 self._speech_out.publish(speech_message(block, self.rig.frame))
             self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)
-            self._block = block
-        for cleaned in self._stage.cleaned if self._tracks_in else ():
+        for cleaned in self._intake.cleaned if self._tracks_in else ():
             self._publish_voice(cleaned)
-        if blocks and abs(blocks[-1].stamp - self._mapped_at) >= MAP_PERIOD and self._map_out.get_subscription_count():
-            self._publish_map(blocks[-1])
+        if blocks and self._map_out.get_subscription_count() and (drawn := self._stage.sound_map()):
+            self._map_out.publish(cloud_message(*drawn, header(blocks[-1].stamp, self.rig.frame)))
         if blocks and not self._tracks_in:  # the voice goes out as it comes
             self.defer([self._audio_in.subscription], self._stage.lacking - HEAD_START)
 
     def _on_robot_speaking(self, message: Bool) -> None:
         # A Bool has no stamp, and the audio's own clock is the one that it is compared with.
-        self._stage.note_robot(RobotSpeaking(self._stage.heard_until, message.data))
+        self._intake.push(RobotSpeaking(self._intake.heard_until, message.data))
         self._flag_is_up = message.data
 
     def _clear_orphaned_flag(self) -> None:
@@ -91,38 +85,22 @@ class AudioNode(StageNode):
             self.health.fault("robot_speaking orphaned", f"{self._flag.topic} was true when its publisher went away")
             self._on_robot_speaking(Bool(data=False))
 
-    def _publish_map(self, block: AudioBlock) -> None:
-        """A point one metre from the array for each direction that is loud enough, with its level in dB."""
-        self._mapped_at = block.stamp
-        if drawn := self._stage.sound_map():
-            levels = drawn.levels_db(MAP_DEPTH_DB + 1)
-            shown = levels >= -MAP_DEPTH_DB
-            points = block.pose.to_parent(block.microphones.mean(axis=0) + drawn.grid.directions[shown])
-            self._map_out.publish(cloud_message(points, levels[shown], header(block.stamp, self.rig.frame)))
-
     def _match_listeners(self) -> None:
         wanted = self._voice_out.get_subscription_count() > 0
         if wanted and not self._tracks_in:
-            self._analysis = Analysis(self._array, self.rig.speed_of_sound)
-            self._voice = VoiceStream(self.settings.voice)
-            self._speaker: Estimate | None = None
+            self._voice = SpeakerVoice(self._array, self.rig.speed_of_sound, self.settings.voice)
             self._tracks_in = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
         elif self._tracks_in and not wanted:
             self.destroy_subscription(self._tracks_in)
             self._tracks_in = None
 
     def _on_tracks(self, message: TrackArray) -> None:
-        self._speaker = read_tracks(message).speaker
+        self._voice.speaker = read_tracks(message).speaker
 
     def _publish_voice(self, chunk: AudioChunk) -> None:
-        for frame in self._analysis.push(chunk):
-            self.drain(self._tracks_in)
-            if self._speaker and self._block:
-                target = self._block.pose.to_child(self._speaker.position)
-                samples = self._voice.listen(frame, self._speaker.id, target)
-            else:
-                samples = self._voice.overhear(frame)
-            self._voice_out.publish(voice_message(samples, RATE, header(frame.stamp, self._array.parent or "")))
+        self.drain(self._tracks_in)
+        for stamp, samples in self._voice.push(chunk, self._stage.last_block):
+            self._voice_out.publish(voice_message(samples, RATE, header(stamp, self._array.parent or "")))
 
 
 def main() -> int:

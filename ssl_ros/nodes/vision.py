@@ -12,6 +12,7 @@ import cv2
 from sensor_msgs.msg import CameraInfo, Image
 
 from ssl_core.types.estimates import Estimates
+from ssl_core.types.events import Calibration
 from ssl_ros.conversions.decoding import decode_lens
 from ssl_ros.conversions.detections import DETECTIONS_TYPE, decode_detections
 from ssl_ros.conversions.images import IMAGE_TYPES, RAW_IMAGE, decode_depth, decode_image
@@ -32,7 +33,7 @@ class VisionNode(StageNode):
         super().__init__("vision_node", ("vision", "people", "fusion.self_calibrate"))
         self._camera = camera = self.choose_sensor("camera", self.rig.cameras)
         self._stage = VisionStage(self.rig, camera, self.settings, self.follow_frames(camera), self.health)
-        self._estimates = Estimates(0)
+        self._intake, self._estimates = self._stage.intake, Estimates(0)
         self._newest: Any = None
         self._faces = self.create_publisher(FaceArray, "faces", 50)
         self._depths = self.create_publisher(FaceDepthArray, "face_depths", 50)
@@ -43,7 +44,7 @@ class VisionNode(StageNode):
             (decode_detections, [DETECTIONS_TYPE]) if camera.detections_topic else (decode_image, IMAGE_TYPES)
         )
         self._offer = self.guarded(
-            camera.input_topic, lambda message: self._stage.offer(decode(camera.name, message), self.now())
+            camera.input_topic, lambda message: self._intake.push(decode(camera.name, message), self.now())
         )
         self._look = self.guarded("/tf", lambda _: self._search())
         self.listen(camera.input_topic, kinds, QUEUE, self._on_image, steady=True)
@@ -56,10 +57,10 @@ class VisionNode(StageNode):
         self._estimates = read_tracks(message)
 
     def _on_info(self, message: CameraInfo) -> None:
-        self._stage.calibrate(decode_lens(message, self._camera.rectified))
+        self._intake.push(Calibration(self._camera.name, decode_lens(message, self._camera.rectified)))
 
     def _on_depth(self, message: Image) -> None:
-        self._stage.offer(decode_depth(self._camera.name, message))
+        self._intake.push(decode_depth(self._camera.name, message))
 
     def _on_image(self, message: Any) -> None:
         """A frame that has another behind it is only counted, so a backlog is soon gone."""
@@ -69,11 +70,11 @@ class VisionNode(StageNode):
     def work(self) -> None:
         if self._newest is not None:
             self._offer(self._newest)
-        if self._stage.has_pictures:
+        if self._intake.waiting:
             self._look(None)
         self._newest = None
         # A picture whose transform has not come yet is tried again soon.
-        self.alarm = time.monotonic() + RETRY if self._stage.has_pictures else math.inf
+        self.alarm = time.monotonic() + RETRY if self._intake.waiting else math.inf
 
     def _search(self) -> None:
         self.drain(self._tracks)

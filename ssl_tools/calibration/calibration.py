@@ -17,7 +17,7 @@ from ssl_tools.calibration.fitting import Measured
 from ssl_tools.calibration.wiring import paths_of, reordered, shifted
 from ssl_tools.check.cameras import MIRRORED_PICTURE, check_camera
 from ssl_tools.check.channels import check_channels
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 LONGEST = 90.0  # s

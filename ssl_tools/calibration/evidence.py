@@ -10,19 +10,20 @@ import numpy as np
 from ssl_core.config.rig import Rig
 from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError, MissingTransformError
-from ssl_core.geometry.frames import FrameTree, Transform
+from ssl_core.geometry.frames import Transform
 from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.health import Health
 from ssl_core.timing.corrections import LATENCY
 from ssl_core.timing.placement import Placement
-from ssl_core.types.events import AudioChunk, Calibration, Detections, Event, Picture
+from ssl_core.types.events import AudioChunk, Detections, Event, Picture, Timed
 from ssl_core.types.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.units import SECOND, Array, to_seconds, to_stamp
-from ssl_tools.offline import OfflineRun
 from ssl_tools.progress import progress
-from ssl_track.inputs.recording import Recording, Timed
+from ssl_track.inputs.recording import Recording
+from ssl_track.pipeline import Pipeline
 from ssl_vision.camera.exposure import Exposure
 from ssl_vision.camera.flow import Flow, Turn
+from ssl_vision.stage import Look
 
 POSE_PERIOD = SECOND // 60
 OTHER_CLOCK = 0.5  # s: a smaller correction is measured anew, and not taken from the tracker
@@ -47,16 +48,16 @@ class Evidence:
         self.turns: dict[str, list[Turn]] = defaultdict(list)
         self.levels: dict[str, list[float]] = defaultdict(list)  # each picture's median grey
         self.paths = {sensor.name: Trajectory() for sensor in self.rig.sensors}
+        pipeline = Pipeline(self.rig, settings=settings)
+        self.stages = pipeline.health
         self.lenses = {name: camera.intrinsics for name, camera in self.rig.cameras.items() if camera.intrinsics}
-        self._tree = FrameTree()
-        self.placements = {one.name: Placement(self.rig, one, self._tree, Health()) for one in self.rig.sensors}
+        self.placements = {one.name: Placement(self.rig, one, pipeline.frames, Health()) for one in self.rig.sensors}
         self._flows: dict[str, Flow] = {}
         self._chunks: dict[str, list[Array]] = defaultdict(list)
         self.refusal = ""
-        run = OfflineRun(self, settings or Settings(), self._note_measurement)
-        self.stages = run.health
+        pipeline.taps.append(self._note_result)
         try:
-            for _ in progress(run.estimates(), "measuring", 20 * self.duration):
+            for _ in progress(pipeline.play(self), "measuring", 20 * self.duration):
                 pass
         except InputError as error:
             self.refusal = str(error)
@@ -94,11 +95,8 @@ class Evidence:
 
     def _note_event(self, event: Event, arrival: int) -> None:
         if isinstance(event, Transform):
-            self._tree.add(event)
             for name in self.paths:
                 self._extend_path(name)
-        elif isinstance(event, Calibration):
-            self.lenses.setdefault(event.sensor, event.intrinsics)
         elif isinstance(event, AudioChunk | Picture | Detections):
             name, placement = event.sensor, self.placements[event.sensor]
             self.stamps[name].append((arrival, stamp := placement.captured(getattr(event, "end", event.stamp))))
@@ -119,6 +117,12 @@ class Evidence:
             with suppress(MissingTransformError):
                 pose = placement.pose(stamp)
                 path.add(stamp, self.lenses[name].view_from(pose) if name in self.lenses else pose)
+
+    def _note_result(self, result: Measurement | Look | AudioChunk) -> None:
+        if isinstance(result, CameraFrame):
+            self.lenses.setdefault(result.sensor, result.intrinsics)
+        if isinstance(result, Measurement):
+            self._note_measurement(result)
 
     def _note_measurement(self, measurement: Measurement) -> None:
         name = measurement.sensor

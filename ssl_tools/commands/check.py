@@ -6,7 +6,7 @@ import cv2
 
 from ssl_tools.calibration.evidence import Evidence
 from ssl_tools.check.verdict import Verdict
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 LONGEST = 30.0  # s

@@ -21,7 +21,7 @@ from ssl_core.geometry.tdoa import aperture
 from ssl_core.types.events import AudioChunk
 from ssl_tools.map_picture import camera_view, write_map
 from ssl_tools.output import staged
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Recording, Request
 
 FRAME_CROSSINGS = 24  # of the array: in shorter frames, one broadband source would look like several

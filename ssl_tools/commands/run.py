@@ -4,78 +4,103 @@ import json
 import sys
 from argparse import Namespace
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import cv2
 
 from ssl_core.config.models import advice
-from ssl_core.config.settings import DECLARED, load_settings
+from ssl_core.config.settings import DECLARED, Settings, load_settings
 from ssl_core.timing.corrections import summarise
-from ssl_tools.offline import OfflineRun
 from ssl_tools.output import staged
+from ssl_tools.report.replay import Replay
 from ssl_tools.results import Run, describe, score_run, write_tracks
 from ssl_tools.scoring import read_truth
 from ssl_tools.voices import VOICE_FILES, write_voices
-from ssl_track.inputs import open_recording
-from ssl_track.inputs.recording import Request
+from ssl_track import assumed
+from ssl_track.inputs.opening import assumption_for, open_recording
+from ssl_track.inputs.recording import Recording, Request
+from ssl_track.pipeline import Pipeline
 from ssl_track.tables import TRACK_COLUMNS, read_table
+
+ASSUMED_RIG = "assumed-rig.yaml"
 
 
 def main(options: Namespace) -> None:
     cv2.setNumThreads(1)  # the windows are too small to gain from more
     settings = load_settings(options.preset, dict(options.set))
-    request = Request(options.input, options.rig, options.only)
-    recording = open_recording(request)
+    request = Request(options.input, options.rig, options.only, options.array, options.fov)
+    recording, assumption = open_recording(request), assumption_for(request)
     truth = read_truth(options.input / "truth.csv") if (options.input / "truth.csv").exists() else None
     if options.voices:
         recording.rig.main_array(settings.voice.array)  # refused now, rather than after the tracking
-    run: Run
-    if options.ros:
-        from ssl_tools.ros.run import LiveRun  # needs ROS
-
-        run = LiveRun(recording, request.rig_path, settings)
-    else:
-        run = OfflineRun(recording, settings)
 
     with staged(options.out, owned=["report.html", *(path.name for path in options.out.glob(VOICE_FILES))]) as folder:
-        people, sounds = write_tracks(run, recording, folder)
+        if assumption:
+            (folder / ASSUMED_RIG).write_text(assumed.as_text(assumption.values), "utf-8")
+        replay = None if options.no_report else Replay(recording)
+        rig_file = folder / ASSUMED_RIG if assumption else request.rig_path
+        run = _nodes(recording, rig_file, settings) if options.ros else _pipeline(recording, settings, replay)
+        counts = write_tracks(run, recording, folder, replay.note if replay else lambda _: None)
         # Without these, memory does not grow with the recording's length.
-        needed = truth or options.voices or not options.no_report
-        tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS) if needed else {}
+        tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS) if truth or options.voices or replay else {}
         score = score_run(tracks, truth, recording) if truth and len(truth["t"]) else None
-        summary: dict[str, Any] = {
-            "input": str(options.input),
-            "duration": recording.duration,
-            "frame": recording.rig.frame,
-            "ros": options.ros,
-            "preset": options.preset,
-            "models": sorted({name for health in run.health.values() for name in health.models}),
-            "tracks": people,
-            "sounds": sounds,
-            "score": score and score.figures(),
-            "counts": {name: dict(health.counts) for name, health in run.health.items()},
-            "corrections": summarise(recording.rig, run.health.values()),
-            "warnings": [
-                f"{name}: {message} ({health.counts[kind]} x)"
-                for name, health in {"input": recording.health, **run.health}.items()
-                for kind, message in health.faults.items()
-            ],
-            "settings": {key: settings.get(key) for key in DECLARED},
-        }
+        summary = _summary(options, recording, settings, run, *counts)
+        summary |= {"score": score and score.figures(), "assumed": assumption and assumption.note}
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
         if options.voices:
             write_voices(open_recording(replace(request, only="audio")), tracks, settings.voice, folder)
-        if not options.no_report:
-            from ssl_tools.report import write_report  # matplotlib is slow to import
+        if replay:
+            from ssl_tools.report.page import write_report  # matplotlib is slow to import
 
-            heard = read_table(folder / "sounds.csv", TRACK_COLUMNS)
-            write_report(folder / "report.html", summary, recording, tracks, heard, truth, score)
+            if options.ros:  # the nodes keep their pictures to themselves
+                replay.gather(_pipeline(recording, settings, replay))
+            sounds = read_table(folder / "sounds.csv", TRACK_COLUMNS)
+            write_report(folder / "report.html", summary, replay, (tracks, sounds, truth), score)
 
     for warning in summary["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     if lacking := {name for health in run.health.values() for name in health.lacking}:
         print(f"note: {advice(lacking)}", file=sys.stderr)
-    print(f"{people} track(s) in {recording.duration:.1f} s" + (f", and {sounds} other sound(s)" if sounds else ""))
+    if assumption:
+        print(f"Assumed {assumption.note}. That rig: {options.out / ASSUMED_RIG}")
+    others = f", and {counts[1]} other sound(s)" if counts[1] else ""
+    print(f"{counts[0]} track(s) in {recording.duration:.1f} s{others}")
     if score:
-        print(", ".join(f"{name} {value}" for name, value in describe(score.figures()).items()))
+        print(", ".join(f"{name} {value}" for name, value, _ in describe(score.figures(), recording.rig)))
     print(f"Results: {options.out / ('tracks.csv' if options.no_report else 'report.html')}")
+
+
+def _pipeline(recording: Recording, settings: Settings, replay: Replay | None) -> Pipeline:
+    pipeline = Pipeline(recording.rig, settings=settings)
+    pipeline.taps += [replay.tap] if replay else []
+    return pipeline
+
+
+def _nodes(recording: Recording, rig_file: Path, settings: Settings) -> Run:
+    from ssl_tools.ros.run import NodesRun  # needs ROS
+
+    return NodesRun(recording.rig, rig_file, settings)
+
+
+def _summary(
+    options: Namespace, recording: Recording, settings: Settings, run: Run, people: int, sounds: int
+) -> dict[str, Any]:
+    return {
+        "input": str(options.input),
+        "duration": recording.duration,
+        "frame": recording.rig.frame,
+        "ros": options.ros,
+        "preset": options.preset,
+        "models": sorted({name for health in run.health.values() for name in health.models}),
+        "tracks": people,
+        "sounds": sounds,
+        "counts": {name: dict(health.counts) for name, health in run.health.items()},
+        "corrections": summarise(recording.rig, run.health.values()),
+        "warnings": [
+            f"{name}: {message} ({health.counts[kind]} x)"
+            for name, health in {"input": recording.health, **run.health}.items()
+            for kind, message in health.faults.items()
+        ],
+        "settings": {key: settings.get(key) for key in DECLARED},
+    }

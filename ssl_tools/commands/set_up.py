@@ -39,7 +39,7 @@ def requirements(setup_file: Path) -> list[str]:
     """Those of the package, with NumPy, SciPy and OpenCV left as the system has them."""
     config = ConfigParser()
     config.read(setup_file)
-    lines = (config["options"]["install_requires"] + config["options.extras_require"]["capture"]).split("\n")
+    lines = config["options"]["install_requires"].split("\n")
     kept = [f"{name}=={import_module(name).__version__}" for name in KEPT if find_spec(name)]
     return [line for line in lines if line and not (line.startswith("opencv") and find_spec("cv2"))] + kept
 

@@ -1,31 +1,28 @@
 """The report's charts, as PNG."""
 
+from collections import Counter
 from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ssl_core.config.rig import Rig
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
+from ssl_tools.report.views import track_colour
 from ssl_tools.scoring import Score
+from ssl_track.inputs.recording import Recording
 from ssl_track.tables import Table
 
 TRUTH = "#c3c9d3"
 SOUND: dict[str, Any] = {"color": "#4a5563", "marker": "x", "linestyle": "", "markeredgewidth": 0.8}
 GAP = 0.5  # s without a row that breaks a line
-PALETTE = [colormaps["tab10"](index)[:3] for index in (0, 1, 2, 3, 4, 5, 6, 8, 9)]  # grey is the truth's
 
 
-def track_colour(track_id: str) -> tuple[float, float, float]:
-    return PALETTE[(int(track_id) - 1) % len(PALETTE)]
-
-
-def from_above(tracks: Table, sounds: Table, truth: Table | None, rig: Rig, poses: dict[str, Pose]) -> bytes:
+def from_above(tracks: Table, truth: Table | None, pictures: list[Array], rig: Rig, poses: dict[str, Pose]) -> bytes:
     figure = Figure((6, 5), layout="constrained")
     axes = figure.add_subplot(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", "datalim")
@@ -36,14 +33,12 @@ def from_above(tracks: Table, sounds: Table, truth: Table | None, rig: Rig, pose
     for number, (_, rows) in enumerate(_each(truth)):
         axes.plot(rows["x"], rows["y"], "o-", color=TRUTH, linewidth=5, markersize=5, label=None if number else "truth")
     for track_id, rows in _each(tracks):
-        colour = track_colour(track_id)
-        axes.plot(rows["x"], rows["y"], ":", color=colour, linewidth=1)
-        axes.plot(
-            rows["x"], np.where(rows["range_known"] > 0, rows["y"], np.nan), color=colour, label=f"track {track_id}"
-        )
-        axes.plot(rows["x"][-1], rows["y"][-1], "o", color=colour)
-    for number, (_, rows) in enumerate(_each(sounds)):
-        axes.plot(rows["x"][-1], rows["y"][-1], markersize=8, label=None if number else "other sounds", **SOUND)
+        x, y = (np.where(rows["range_known"] > 0, rows[axis], np.nan) for axis in "xy")
+        if np.isfinite(x).any():
+            axes.plot(x, y, color=track_colour(track_id), label=f"person {track_id}")
+            axes.plot(x[np.isfinite(x)][-1], y[np.isfinite(y)][-1], "o", color=track_colour(track_id))
+    for number, place in enumerate(pictures):
+        axes.plot(*place[:2], "s", color=SOUND["color"], fillstyle="none", label=None if number else "picture")
     for name, pose in poses.items():
         is_array = name in rig.arrays
         axes.plot(*pose.position[:2], "k" + ("o" if is_array else "s"), markersize=5)
@@ -55,32 +50,46 @@ def from_above(tracks: Table, sounds: Table, truth: Table | None, rig: Rig, pose
     return _png(figure)
 
 
-def over_time(tracks: Table, sounds: Table, truth: Table | None, poses: dict[str, Pose], duration: float) -> bytes:
-    figure = Figure((6, 5), layout="constrained")
-    bearing, speech = figure.subplots(2, sharex=True, gridspec_kw={"height_ratios": (3, 1)})
+def over_time(
+    tables: tuple[Table, Table, Table | None], score: Score | None, poses: dict[str, Pose], recording: Recording
+) -> bytes:
+    """`tables` are the tracks, the other sounds and the truth. With microphones, a row for each says who speaks."""
+    (tracks, sounds, truth), figure, hears = tables, Figure((6, 5), layout="constrained"), bool(recording.rig.arrays)
+    lines = [(f"person {name}", track_colour(name), 1.0, rows) for name, rows in _each(tracks)]
+    lines = [(_truth_label(name, score), TRUTH, 3.5, rows) for name, rows in _each(truth)] + lines
+    ratios = [3, 1] if hears and lines else [1]
+    bearing, *speech = figure.subplots(len(ratios), sharex=True, squeeze=False, gridspec_kw={"height_ratios": ratios})[
+        :, 0
+    ]
     origin_name, origin = next(iter(poses.items()), ("the origin", Pose()))
-    labels: list[str] = []
-    for table, is_truth in ((truth, True), (tracks, False)):
-        for name, rows in _each(table):
-            colour, width = (TRUTH, 3.5) if is_truth else (track_colour(name), 1)
-            degrees = _azimuths(rows, origin)
-            degrees[np.abs(np.diff(degrees, prepend=degrees[0])) > 180] = np.nan
-            speaking = rows["speaking"] > 0
-            bearing.plot(rows["t"], degrees, color=colour, linewidth=width)
-            bearing.plot(rows["t"], np.where(speaking, degrees, np.nan), color=colour, linewidth=2.4 * width)
-            speech.fill_between(rows["t"], len(labels) - 0.35, len(labels) + 0.35, where=speaking, color=colour)
-            labels.append(f"{'truth' if is_truth else 'track'} {name}")
+    for number, (label, colour, width, rows) in enumerate(lines):
+        degrees, speaking = _azimuths(rows, origin), hears & (rows["speaking"] > 0)
+        degrees[np.abs(np.diff(degrees, prepend=degrees[0])) > 180] = np.nan
+        bearing.plot(rows["t"], degrees, color=colour, linewidth=width, label=label)
+        bearing.plot(rows["t"], np.where(speaking, degrees, np.nan), color=colour, linewidth=2.4 * width)
+        for axes in speech:
+            axes.fill_between(rows["t"], number - 0.35, number + 0.35, where=speaking, color=colour)
     sounding = sounds["speaking"] > 0
     bearing.plot(sounds["t"][sounding][::4], _azimuths(sounds, origin)[sounding][::4], markersize=3, **SOUND)
-    bearing.set(ylabel=f"azimuth from {origin_name} (°)", xlim=(0, duration))
-    speech.set(xlabel="time (s)", ylabel="speaking", yticks=[])
-    if len(labels) <= 10:
-        speech.set_yticks(range(len(labels)), [label.replace("$", r"\$") for label in labels], fontsize=8)
+    bearing.set(ylabel=f"degrees to the left, from {origin_name}", xlim=(0, recording.duration))
+    figure.axes[-1].set(xlabel="time (s)")
+    named = lines if len(lines) <= 10 else []
+    for axes in speech:
+        axes.set(ylabel="speaking")
+        axes.set_yticks(range(len(named)), [line[0] for line in named], fontsize=8)
+    if named and not speech:
+        bearing.legend(frameon=False, fontsize=8)
     return _png(figure)
 
 
+def _truth_label(person: str, score: Score | None) -> str:
+    """By the track that followed them the longest, since the truth's own numbers mean nothing to a reader."""
+    tracks = Counter(match.track for match in score.matches if match.person == person) if score else None
+    return f"truth for {tracks.most_common(1)[0][0]}" if tracks else "truth, missed"
+
+
 def errors(score: Score, duration: float) -> bytes:
-    figure = Figure((12, 2.6), layout="constrained")
+    figure = Figure((6, 2.8), layout="constrained")
     axes = figure.add_subplot(
         xlabel="time (s)", ylabel="error (°)" if score.by_azimuth else "error (m)", xlim=(0, duration)
     )

@@ -19,7 +19,7 @@ from ssl_ros.runtime.parameters import declare
 from ssl_ros.runtime.subscription import message_class
 from ssl_ros.spinning import spin
 from ssl_tools.encoding import encode
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Recording, Request
 
 SETTLING = 0.6  # s for discovery: the subscribers' side of it, and any other tracker

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from diagnostic_msgs.msg import DiagnosticArray
 
+from ssl_core.config.rig import Rig
 from ssl_core.config.settings import Settings
 from ssl_core.health import Health
 from ssl_core.types.estimates import Estimates
@@ -20,27 +21,27 @@ from ssl_track.inputs.recording import Recording
 from ssl_tracking.msg import TrackArray
 
 
-class LiveRun:
-    def __init__(self, recording: Recording, rig_file: Path, settings: Settings) -> None:
-        self._recording, self._rig_file, self._settings = recording, rig_file, settings
-        self._nodes = nodes_for(recording.rig)
+class NodesRun:
+    def __init__(self, rig: Rig, rig_file: Path, settings: Settings) -> None:
+        self._rig_file, self._settings = rig_file, settings
+        self._nodes = nodes_for(rig)
         self.health = {spec.sensor: Health() for spec in self._nodes}
 
-    def estimates(self) -> Iterator[Estimates]:
+    def play(self, recording: Recording) -> Iterator[Estimates]:
         """As the fusion node publishes them, in the recording's own time."""
-        with running_nodes(self._recording.rig, self._rig_file, self._settings) as graph:
+        with running_nodes(recording.rig, self._rig_file, self._settings) as graph:
             received: deque[TrackArray] = deque()
             sounds: deque[TrackArray] = deque(maxlen=1)
             graph.node.create_subscription(TrackArray, "sounds", lambda message: sounds.append(message), 1)
             graph.node.create_subscription(TrackArray, "tracks", lambda message: received.append(message), 200)
             graph.node.create_subscription(DiagnosticArray, "/diagnostics", self._note_diagnostics, 50)
-            player = Player(graph.node, self._recording)
-            end = self._recording.start + to_stamp(self._recording.duration)
+            player = Player(graph.node, recording)
+            end = recording.start + to_stamp(recording.duration)
             for wait in player.play():
                 graph.wait(wait)
                 while received and player.shift is not None:
                     estimates = read_tracks(received.popleft())
-                    if self._recording.start <= estimates.stamp - player.shift <= end:
+                    if recording.start <= estimates.stamp - player.shift <= end:
                         latest = read_tracks(sounds[0]).tracks if sounds else ()
                         yield replace(estimates, stamp=estimates.stamp - player.shift, sounds=latest)
 

@@ -8,7 +8,7 @@ from typing import Any
 from ssl_core.config.rig import Camera, MicrophoneArray, Rig
 from ssl_core.errors import InputError
 from ssl_core.health import Health
-from ssl_core.types.events import AudioChunk, Calibration, Event, Playback, RobotSpeaking
+from ssl_core.types.events import AudioChunk, Calibration, Event, Playback, RobotSpeaking, Timed
 from ssl_core.units import SECOND, to_stamp
 from ssl_ros.conversions.decoding import decode_lens, decode_transforms, nanoseconds
 from ssl_ros.conversions.detections import DETECTIONS_TYPE, decode_detections
@@ -16,7 +16,6 @@ from ssl_ros.conversions.images import IMAGE_TYPES, RAW_IMAGE, decode_depth, dec
 from ssl_ros.drivers import AUDIO_TYPES, RAW_TYPES, AudioDecoder
 from ssl_ros.drivers.gstreamer import INFO_TYPE
 from ssl_track.inputs.bag_files import BagFiles
-from ssl_track.inputs.recording import Timed
 
 Decode = Callable[[Any, int], list[Event]]  # from a message and its time of arrival
 

@@ -1,4 +1,4 @@
-"""A recording folder, or a lone audio file."""
+"""A recording folder, or a lone sound or video file."""
 
 import heapq
 from collections.abc import Iterator
@@ -13,10 +13,9 @@ from ssl_core.config.rig import MicrophoneArray, Rig, Sensor
 from ssl_core.errors import InputError
 from ssl_core.geometry.frames import Transform
 from ssl_core.health import Health
-from ssl_core.types.events import Playback
+from ssl_core.types.events import Playback, Timed
 from ssl_core.units import to_stamp
 from ssl_track.inputs.media import AudioFile, DepthFolder, VideoFile
-from ssl_track.inputs.recording import Timed
 from ssl_track.tables import POSE_COLUMNS, read_table, stack
 
 
@@ -29,13 +28,15 @@ class Folder:
         self._depths: list[DepthFolder] = []
         self.health = Health()
         if path.is_file():
-            if len(rig.arrays) != 1:
-                raise InputError(f"{path}: one audio file needs a rig with one array, not {len(rig.arrays)}")
-            rig = replace(rig, cameras={})
+            is_video = path.suffix.lower() in VideoFile.suffixes
+            rig = replace(rig, arrays={}) if is_video else replace(rig, cameras={})
+            if len(rig.sensors) != 1:
+                needs = (
+                    "video file needs a rig with one camera" if is_video else "audio file needs a rig with one array"
+                )
+                raise InputError(f"{path}: one {needs}, not {len(rig.sensors)}")
         for array in rig.arrays.values():
-            self._files[array.name] = AudioFile(
-                path if path.is_file() else _find(path, array, AudioFile.suffixes), array
-            )
+            self._files[array.name] = AudioFile(_find(path, array, AudioFile.suffixes), array)
             if array.playback_topic:
                 self._add_playback(path if path.is_dir() else path.parent, array)
         for camera in rig.cameras.values():
@@ -78,6 +79,8 @@ class Folder:
 
 
 def _find(folder: Path, sensor: Sensor, suffixes: tuple[str, ...]) -> Path:
+    if folder.is_file():
+        return folder
     found = sorted(path for path in folder.iterdir() if path.stem == sensor.name and path.suffix.lower() in suffixes)
     if not found:
         raise InputError(

@@ -3,18 +3,45 @@
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import cv2
 import soundfile
 
 from ssl_core.config.rig import Sensor
 from ssl_core.errors import InputError
-from ssl_core.types.events import AudioChunk, Depth, Picture
+from ssl_core.types.events import AudioChunk, Depth, Picture, Timed
 from ssl_core.units import SECOND, to_stamp
-from ssl_track.inputs.recording import Timed
+from ssl_track.ordering import CHUNK
+from ssl_track.tables import read_table
 
-CHUNK = 0.016  # s
 READ = 64  # chunks at a time
+
+
+def sound_info(path: Path) -> Any:
+    try:
+        info = soundfile.info(path)
+    except soundfile.LibsndfileError as error:
+        raise InputError(f"{path}: not readable as audio: {error.error_string}") from error
+    if not info.frames:
+        raise InputError(f"{path}: holds no samples")
+    return info
+
+
+def open_video(source: Path | int) -> cv2.VideoCapture:
+    """A phone stores its pictures as the sensor lies, and notes how it was held. They come out upright."""
+    video = cv2.VideoCapture(source if isinstance(source, int) else str(source))
+    video.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
+    return video
+
+
+def picture_size(path: Path) -> tuple[int, int]:
+    """Width and height."""
+    readable, pixels = (video := open_video(path)).read()
+    video.release()
+    if not readable:
+        raise InputError(f"{path}: not readable as video")
+    return pixels.shape[1], pixels.shape[0]
 
 
 class AudioFile:
@@ -22,12 +49,7 @@ class AudioFile:
 
     def __init__(self, path: Path, sensor: Sensor) -> None:
         self.path, self._sensor = path, sensor
-        try:
-            info = soundfile.info(path)
-        except soundfile.LibsndfileError as error:
-            raise InputError(f"{path}: not readable as audio: {error.error_string}") from error
-        if not info.frames:
-            raise InputError(f"{path}: holds no samples")
+        info = sound_info(path)
         self._rate = info.samplerate
         self.end = sensor.start + info.duration
 
@@ -46,27 +68,29 @@ class AudioFile:
 
 
 class VideoFile:
-    suffixes = (".mp4", ".avi", ".mkv", ".mov", ".webm", ".m4v", ".mpg")
+    suffixes = (".mp4", ".avi", ".mkv", ".mov", ".webm", ".m4v", ".mpg", ".mpeg", ".mts", ".3gp", ".wmv")
 
     def __init__(self, path: Path, sensor: Sensor) -> None:
         self.path, self._sensor = path, sensor
-        video = cv2.VideoCapture(str(path))
+        video = open_video(path)
         self._rate, frames = video.get(cv2.CAP_PROP_FPS), video.get(cv2.CAP_PROP_FRAME_COUNT)
         readable = video.grab()
         video.release()
         if not (readable and self._rate > 0):
             raise InputError(f"{path}: not readable as video")
-        self.end = sensor.start + max(frames, 0) / self._rate
+        times = path.with_suffix(".frames.csv")  # for a format that keeps none of its own
+        self._times: list[float] = read_table(times, ["t"])["t"].tolist() if times.exists() else []
+        self.end = sensor.start + (self._times[-1] + 1 / self._rate if self._times else max(frames, 0) / self._rate)
 
     def events(self) -> Iterator[Timed]:
-        video, t = cv2.VideoCapture(str(self.path)), 0.0
+        video, t = open_video(self.path), 0.0
         try:
             for n in count():
                 readable, pixels = video.read()
                 if not readable:
                     return
                 # A webcam's frames come unevenly; the nominal rate serves where the file has no times.
-                stored = video.get(cv2.CAP_PROP_POS_MSEC) / 1000
+                stored = self._times[n] if n < len(self._times) else video.get(cv2.CAP_PROP_POS_MSEC) / 1000
                 t = stored if stored > t else t + (n > 0) / self._rate
                 stamp = to_stamp(self._sensor.start + t)
                 yield stamp, Picture(self._sensor.name, stamp, pixels)

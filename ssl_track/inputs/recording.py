@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import Protocol
 
 from ssl_core.config.rig import Rig
+from ssl_core.config.rig_file import rig_path
 from ssl_core.errors import InputError
 from ssl_core.health import Health
-from ssl_core.types.events import Event
-
-Timed = tuple[int, Event]  # with the stamp at which a robot would have had it
+from ssl_core.types.events import Timed
 
 
 class Recording(Protocol):
@@ -33,11 +32,13 @@ class Request:
     path: Path
     rig_file: Path | None = None
     only: str | None = None  # "audio" or "video"
+    array: str | None = None  # for a lone file without a rig: the array's model,
+    fov: float | None = None  # or degrees across the picture
 
     @property
     def rig_path(self) -> Path:
         if self.rig_file:
-            return self.rig_file
+            return rig_path(self.rig_file)
         if not (self.path / "rig.yaml").exists():
             raise InputError(f"{self.path}: no rig.yaml comes with it; give a rig file with --rig")
         return self.path / "rig.yaml"
@@ -47,5 +48,5 @@ class Request:
             rig, arrays={} if self.only == "video" else rig.arrays, cameras={} if self.only == "audio" else rig.cameras
         )
         if not rig.sensors:
-            raise InputError(f"{self.rig_path}: --only {self.only} leaves no sensor")
+            raise InputError(f"{self.path}: --only {self.only} leaves no sensor")
         return rig

@@ -1,8 +1,7 @@
 """A face's range from depth, and whether it lies flat in a wall. Only the pixels that say so are read."""
 
 import math
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,6 @@ from ssl_core.types.events import Depth
 from ssl_core.types.measurements import CameraFrame, Face
 from ssl_core.units import SECOND, Array
 
-KEPT = 8  # pictures
 LATEST = SECOND * 3 // 20  # from a picture to its depth
 ABSENT = 2 * SECOND  # without usable depth, before that is warned of
 HEAD_DEPTH = 0.12  # m
@@ -28,14 +26,12 @@ _AROUND = np.array([[r * math.cos(a), r * math.sin(a)] for r in (0.95, 1.15) for
 
 
 class DepthMeter:
-    def __init__(self, face_width: float, locate: Callable[[int], Pose], health: Health) -> None:
-        """`locate` gives the picture's pose at another stamp."""
-        self._face_width, self._locate, self._health = face_width, locate, health
-        self._recent: deque[Depth] = deque(maxlen=KEPT)
+    def __init__(
+        self, recent: Iterable[Depth], face_width: float, locate: Callable[[int], Pose], health: Health
+    ) -> None:
+        """`recent` is kept up to date by its owner. `locate` gives the picture's pose at another stamp."""
+        self._recent, self._face_width, self._locate, self._health = recent, face_width, locate, health
         self._matched_at: int | None = None
-
-    def offer(self, depth: Depth) -> None:
-        self._recent.append(depth)
 
     def measure(self, frame: CameraFrame) -> CameraFrame:
         """With the depth that is nearest in time. No picture waits for its own: faces have a size to fall back on."""

@@ -39,7 +39,7 @@ class Finds(NamedTuple):
 
 class FaceSearch:
     def __init__(self, detectors: Detectors, lens: Intrinsics, settings: Settings) -> None:
-        (self._detector, self._bodies), self._lens, self._settings = detectors, lens, settings
+        (self._detector, self._bodies), self.lens, self._settings = detectors, lens, settings
         self._schedule, self._background = SearchSchedule(settings.vision), Background(settings.vision)
         self._motion, self._scan = MotionMap(lens), Scan(lens, self._detector.smallest, settings)
         self._templates: dict[int, TemplateTracker] = {}  # by track id
@@ -65,7 +65,7 @@ class FaceSearch:
                 self._follow(image, followed[estimate.id], estimate.id, prediction, finds)
         for estimate in sought:
             if estimate.id not in self._templates:
-                self._search(image, estimate, predictions.get(estimate) or self._predict(image, estimate, age), finds)
+                self._seek(image, estimate, predictions.get(estimate) or self._predict(image, estimate, age), finds)
 
         moved = self._motion.update(image, [one for one in predictions.values() if one])
         calm = bool(estimates.tracks) and all(
@@ -81,9 +81,9 @@ class FaceSearch:
     def _add_body(self, image: PosedImage, body: Body, finds: Finds) -> None:
         """It goes to the face that it bears. If none is found there, its head stands in for one."""
         if not any(body.bears(face) for face, _ in finds.faces):
-            finds.tiles.append(window := body.head.window(WIDTH / 2, MOST_SIZE_RATIO, self._lens, image.pose))
+            finds.tiles.append(window := body.head.window(WIDTH / 2, MOST_SIZE_RATIO, self.lens, image.pose))
             found = list(filter(body.bears, search(self._detector, image, window, True)))
-            self._keep(image, found or [body.head] * self._lens.contains(np.array([body.head.u, body.head.v])), finds)
+            self._keep(image, found or [body.head] * self.lens.contains(np.array([body.head.u, body.head.v])), finds)
         for index, (face, foreground) in enumerate(finds.faces):
             if body.bears(face) and body.is_whole(face):
                 finds.faces[index] = replace(face, has_body=True), foreground
@@ -104,7 +104,7 @@ class FaceSearch:
         if math.dist(prediction.pixel, (box.u, box.v)) > ASTRAY * box.size:
             return
         if self._schedule.checks:
-            window = self._dither(box.window(CHECKED_SIDE, CHECKED_SIZES, self._lens, image.pose))
+            window = self._dither(box.window(CHECKED_SIDE, CHECKED_SIZES, self.lens, image.pose))
             finds.predictions.append(replace(prediction, window=window))
             if found := [one for one in search(self._detector, image, window, True) if one.overlaps(box)]:
                 template.confirm(image, box := found[0])
@@ -117,7 +117,7 @@ class FaceSearch:
         if self._keep(image, [box], finds):
             self._templates[track_id] = template
 
-    def _search(self, image: PosedImage, estimate: Estimate, prediction: Prediction | None, finds: Finds) -> None:
+    def _seek(self, image: PosedImage, estimate: Estimate, prediction: Prediction | None, finds: Finds) -> None:
         if prediction is None:
             self._schedule.note(estimate.id, missed=False)  # whoever comes back into view is sought at once
             return
@@ -127,7 +127,7 @@ class FaceSearch:
         self._schedule.note(estimate.id, missed=not new)
         if new and estimate.id and estimate.seen:
             nearest = min(new, key=lambda box: math.dist(prediction.pixel, (box.u, box.v)))
-            self._templates[estimate.id] = TemplateTracker(image, self._lens, nearest)
+            self._templates[estimate.id] = TemplateTracker(image, self.lens, nearest)
 
     def _keep(self, image: PosedImage, boxes: list[Box], finds: Finds) -> list[Box]:
         """Adds those that are not among the finds yet, and gives them."""
@@ -144,7 +144,7 @@ class FaceSearch:
             covariance -= FACE_BIAS**2 * np.eye(3)
         elif not estimate.range_known:
             position[2] += LOWERING * (image.pose.position[2] - position[2])
-        return predict_window(position, covariance, image.pose, self._lens, self._settings)
+        return predict_window(position, covariance, image.pose, self.lens, self._settings)
 
     def _dither(self, window: Window) -> Window:
         """Detectors try only some sizes. Shifting them each time lets the rounding average out."""
@@ -155,4 +155,4 @@ class FaceSearch:
         """At its own height or the camera's, since a voice's elevation may be far off."""
         level = track.position.copy()
         level[2] = camera.position[2]
-        return any(self._lens.shows(camera.to_child(place)) for place in (level, track.position))
+        return any(self.lens.shows(camera.to_child(place)) for place in (level, track.position))

@@ -102,8 +102,8 @@ def test_a_masked_direction_gives_no_source():
 
 def test_nothing_is_heard_while_the_robot_speaks_or_the_room_rings():
     stage = make_audio_stage()
-    stage.note_robot(RobotSpeaking(to_stamp(1), True))
-    stage.note_robot(RobotSpeaking(to_stamp(2), False))
+    stage.intake.push(RobotSpeaking(to_stamp(1), True))
+    stage.intake.push(RobotSpeaking(to_stamp(2), False))
     times = np.array([block.stamp / SECOND for block in hear(stage, hiss(from_azimuth(speech(4), 0))) if block.sources])
     assert (times < 1).any() and (times > 2.4).any()
     assert not ((times > 1) & (times < 2.4)).any()

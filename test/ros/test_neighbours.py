@@ -17,7 +17,7 @@ from ssl_ros.conversions.messages import time_message
 from ssl_ros.runtime.environment import PROFILE_VARIABLES, node_environment
 from ssl_ros.runtime.graph import played_remaps
 from ssl_tools.encoding import TYPES, encode
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 from ssl_tracking.msg import Audio, TrackArray
 

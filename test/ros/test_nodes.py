@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped
-from helpers import EVERY_FRAME_FLAGS, RING, ROOT, track
+from helpers import RING, ROOT, track
 from live_feed import Feed, write_rig
 from rcl_interfaces.srv import DescribeParameters, GetParameters, ListParameters
 from rclpy.qos import qos_profile_sensor_data
@@ -26,8 +26,8 @@ NODES = {"audio_node": "audio", "vision_node": "vision", "fusion_node": "fusion"
 
 
 def test_a_bag_through_the_three_processes_scores_as_it_does_offline(humanoid, tmp_path):
-    offline = track(humanoid / "bag", tmp_path / "offline", *EVERY_FRAME_FLAGS)[0]["score"]
-    summary, tracks = track(humanoid / "bag", tmp_path / "live", "--ros", *EVERY_FRAME_FLAGS)
+    offline = track(humanoid / "bag", tmp_path / "offline")[0]["score"]
+    summary, tracks = track(humanoid / "bag", tmp_path / "live", "--ros")
     assert summary["score"]["rmse"] == pytest.approx(offline["rmse"], abs=0.05)
     assert summary["score"]["coverage"] == pytest.approx(offline["coverage"], abs=0.05)
     assert summary["score"]["rmse"] < 0.2 and summary["score"]["coverage"] > 0.85

@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from helpers import EVERY_FRAME, EVERY_FRAME_FLAGS, ROOT, simulate, small_humanoid, track
+from helpers import ROOT, simulate, small_humanoid, track
 
 from ssl_track.tables import TRACK_COLUMNS, read_table, stack
 
@@ -39,7 +39,7 @@ def hosts():
 def test_the_tracks_are_the_same_and_come_back_after_the_link_is_cut(hosts, graph, tmp_path):
     people = [{"path": [[0, 3.3, 3.1, 1.6], [16, 3.3, 2.0, 1.6]], "speaks": [[0.5, 16]], "face_width": 0.17}]
     recording = simulate(small_humanoid(duration=16, frame_rate=8, people=people), tmp_path)
-    offline = track(recording, tmp_path / "offline", *EVERY_FRAME_FLAGS)[1]
+    offline = track(recording, tmp_path / "offline")[1]
     # Fast DDS takes both for one host, and would go round the wire through shared memory.
     profile = (
         (ROOT / "ssl_ros/fastdds.xml")
@@ -60,7 +60,7 @@ def test_the_tracks_are_the_same_and_come_back_after_the_link_is_cut(hosts, grap
 
     recorder = start(HOSTS[1], ROOT / "test/ros/record_tracks.py", sys.executable, out=tmp_path / "live.csv")
     for host, node in zip((HOSTS[0], HOSTS[0], HOSTS[1]), ("audio_node", "vision_node", "fusion_node"), strict=True):
-        start(host, node, rig=recording / "rig.yaml", **EVERY_FRAME)
+        start(host, node, rig=recording / "rig.yaml")
     graph.wait_until(lambda: "ready" in recorder.log.read_text())
     player = start(HOSTS[0], "player_node", input=recording)
     graph.wait_until(lambda: "started" in recorder.log.read_text())

@@ -13,9 +13,9 @@ from helpers import RING, simulate, small_humanoid, ssl_track, track
 from rosbags.rosbag2 import Writer
 from scenarios import clocks
 from scenarios.misdrawn import errors, said
+from scenarios.tracking import measurements
 
 from ssl_core.config.rig_file import load_rig
-from ssl_core.config.settings import Settings
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.events import Picture
 from ssl_core.units import SECOND
@@ -26,8 +26,7 @@ from ssl_tools.calibration.evidence import Evidence
 from ssl_tools.calibration.wiring import shifted
 from ssl_tools.check.verdict import Verdict
 from ssl_tools.encoding import TYPES, encode
-from ssl_tools.offline import OfflineRun
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Request
 
 MISDRAWN = """# our robot
@@ -83,8 +82,7 @@ def test_the_bearings_that_calibration_takes_lag_less_behind_a_turning_head_than
                 rows += [(rate, error)] * bool(source.strength > 0.2 and abs(error) < 0.2)
         return np.polyfit(*np.transpose(rows), 1)[0]
 
-    tracked = []
-    list(OfflineRun(open_recording(Request(take, only="audio")), Settings(), tracked.append).estimates())
+    tracked = measurements(open_recording(Request(take, only="audio")))
     settled = lag(Evidence(open_recording(Request(take, only="audio")), 30, SETTLED).blocks["ears"])
     assert abs(settled) < lag(tracked) - 0.005
 

@@ -1,78 +1,115 @@
-"""The report's player, in Chromium."""
+"""The report for each kind of recording, in Chromium."""
 
 import json
 import re
-import shutil
-import subprocess
-import threading
 
 import pytest
+from browser import use
 from helpers import ssl_track
 
-from ssl_tools.report import pictures, replay
-from ssl_track.inputs import open_recording
-from ssl_track.inputs.recording import Request
-from ssl_track.tables import TRACK_COLUMNS, read_table
+from ssl_tools.report import replay, views
 
-# Does what a user would, and logs what is to be seen after each step.
-USER = """<script>
-const pause = (seconds) => new Promise((done) => setTimeout(done, 1000 * seconds));
-const one = (selector) => document.querySelector(selector);
-const state = () => ({
+STATE = """const state = () => ({
   t: one("#time").valueAsNumber, clock: one("#clock").textContent, button: one("#play").textContent,
-  picture: one("#cameras img")?.src.slice(-200), width: one("#cameras img")?.naturalWidth,
-  above: one("#above").toDataURL().length, sound: one("audio").currentTime, length: one("audio").duration,
-});
-onload = async () => {
-  const states = [state()];
-  one("#time").value = 5;
-  one("#time").dispatchEvent(new Event("input"));
-  await pause(0.5);
-  states.push(state());
-  one("#play").click();
-  while (one("#time").valueAsNumber < 5.5) await pause(0.05);
-  states.push(state());
-  while (one("#play").textContent !== "Play") await pause(0.05);
-  console.log(`states ${JSON.stringify([...states, state()])} end`);
-};
-</script>"""
+  picture: one("#cameras image")?.getAttribute("href").slice(-200), above: one("#above").toDataURL().length,
+  sound: one("audio").currentTime, length: one("audio").duration,
+});"""
+TEXT = """tell({ text: document.body.innerText, charts: [...document.images].map((image) => image.alt) });"""
 
 
-def use(report):
-    if not (browser := shutil.which("chromium")):
-        pytest.skip("needs chromium")
-    page = report.with_name("used.html")
-    page.write_text(report.read_text() + USER)
-    flags = ["--headless", "--no-sandbox", "--enable-logging=stderr", "--autoplay-policy=no-user-gesture-required"]
-    flags += ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND", "--no-proxy-server"]
-    command = [browser, *flags, f"--user-data-dir={report.parent / 'profile'}", page.as_uri()]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        (timer := threading.Timer(90, process.terminate)).start()
-        said = next((line for line in process.stderr if "CONSOLE" in line), "nothing")
-        timer.cancel()
-        process.terminate()
-    assert "states [" in said
-    return json.loads(re.search("states (.*) end", said)[1])
+def report_of(recording, out, *flags):
+    assert ssl_track("run", recording, "--out", out, *flags) == 0
+    return out / "report.html"
+
+
+def packed(report):
+    return json.loads(re.search('type="application/json">(.*?)</script>', report.read_text())[1])
+
+
+@pytest.fixture(scope="module")
+def report(humanoid, tmp_path_factory):
+    return report_of(humanoid, tmp_path_factory.mktemp("report"))
 
 
 @pytest.mark.parametrize("only", [None, "audio", "video"])
-def test_one_slider_moves_the_picture_the_view_from_above_and_the_sound(humanoid, tmp_path, only):
-    assert ssl_track("run", humanoid, "--out", tmp_path, *["--only", only] * bool(only)) == 0
-    opened, moved, playing, ended = use(tmp_path / "report.html")
+def test_one_slider_moves_the_picture_the_view_from_above_and_the_sound(humanoid, report, tmp_path, only):
+    script = """const states = [state()];
+    move(5); await pause(0.5); states.push(state());
+    one("#play").click(); while (one("#time").valueAsNumber < 5.5) await pause(0.05); states.push(state());
+    while (one("#play").textContent !== "Play") await pause(0.05);
+    tell([...states, state()]);"""
+    page = report_of(humanoid, tmp_path, "--only", only) if only else report
+    opened, moved, playing, ended = use(page, STATE + script)
     assert (opened["t"], moved["clock"], playing["button"], ended["clock"]) == (0, "5.0 s", "Pause", "8.0 s")
     assert opened["above"] != moved["above"] != ended["above"]
     if only != "audio":
-        assert moved["width"] == 480 and len({one["picture"] for one in (opened, moved, playing)}) == 3
+        assert len({one["picture"] for one in (opened, moved, playing)}) == 3
     if only != "video":
         assert (moved["sound"], moved["length"]) == pytest.approx((5, 8), abs=0.05)
         assert playing["sound"] == pytest.approx(playing["t"], abs=0.3)
 
 
+def test_arrows_move_by_a_second_space_plays_and_a_media_key_stops_everything(report):
+    script = """const scrolls = ["ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"].map(press), moved = state();
+    scrolls.push(press(" ")); await pause(0.6); const playing = state();
+    one("audio").pause(); await pause(0.2); const paused = state(); await pause(0.5);
+    tell([scrolls, moved, playing, paused, state()]);"""
+    scrolls, moved, playing, paused, later = use(report, STATE + script)
+    assert not any(scrolls) and (moved["t"], playing["button"], paused["button"]) == (2, "Pause", "Play")
+    assert later == paused and paused["t"] > 2
+
+
+def test_after_going_back_the_slider_and_the_picture_agree(report):
+    report.with_name("elsewhere.html").write_text("<script>setTimeout(() => history.back(), 300)</script>")
+    script = """if (name) return tell([JSON.parse(name), state()]);
+    move(6); name = JSON.stringify(state()); location.href = "elsewhere.html";"""
+    left, back = use(report, STATE + script)
+    assert back["clock"] == f"{back['t']:.1f} s" and (back["picture"] == left["picture"]) == (back["t"] == 6)
+
+
+@pytest.mark.parametrize("size", [(640, 800), (1280, 800)])
+def test_picture_and_controls_fit_a_small_window_together(report, size):
+    script = """const [picture, play] = ["#cameras svg", "#play"].map((name) => one(name).getBoundingClientRect());
+    tell([picture.width, play.bottom - innerHeight, document.documentElement.scrollWidth - innerWidth]);"""
+    width, below, beside = use(report, script, size)
+    assert width > 280 and below < 0 and beside <= 0
+
+
+def test_people_come_first_the_poster_is_marked_and_a_speaker_in_view_has_a_ring(report):
+    script = """move(6); const rings = [...document.querySelectorAll("#cameras text")].map((label) => label.textContent);
+    tell([document.body.innerText, rings]);"""
+    text, rings = use(report, script)
+    assert text.index("Two people.") < text.index("Person 1 was there") < text.index("Play") < text.index("RMSE")
+    assert "One face kept still" in text and {"picture", "2 speaks"} <= set(rings)
+    run = packed(report)
+    spoke = [t for t, view in run["views"] if t < 3 and any(one.get("speaking") for one in view["people"])]
+    assert all(any(one["id"] == 1 for one in photo["rings"]) for t, photo in run["photos"]["eye"] if spoke[0] < t < 3)
+
+
+def test_without_a_microphone_nothing_is_said_of_speech(shared, tmp_path):
+    seen = use(report_of(shared / "recordings/interview", tmp_path), TEXT)
+    assert "Two people." in seen["text"] and "taken for a picture" in seen["text"] and "coverage" in seen["text"]
+    assert not re.search("speak|spoke|talk", seen["text"] + str(seen["charts"]))
+
+
+def test_music_is_no_people_and_has_no_chart_of_them(shared, tmp_path):
+    seen = use(report_of(shared / "recordings/music-flute", tmp_path), TEXT)
+    assert re.search(r"No people\. \w+ other sounds?\.", seen["text"]) and not re.search(
+        "[Pp]erson|truth", seen["text"]
+    )
+    assert seen["charts"] == ["Bearings. Crosses are other sounds."]
+
+
+def test_a_lone_array_shows_a_bearing_and_no_point(shared, tmp_path):
+    script = """let discs = 0; CanvasRenderingContext2D.prototype.arc = () => discs++;
+    move(13); tell([discs, one(".caption").textContent, run.views[130][1].people.length]);"""
+    discs, caption, people = use(report_of(shared / "recordings/usb-rec1", tmp_path), script)
+    assert (discs, people) == (1, 1) and "wedge is a bearing" in caption  # the one disc is the array
+
+
 def test_the_size_is_bounded(humanoid, tmp_path, monkeypatch):
-    assert ssl_track("run", humanoid, "--out", tmp_path, "--only", "audio", "--no-report") == 0
-    tracks = read_table(tmp_path / "tracks.csv", TRACK_COLUMNS)
-    for module, name, value in ((replay, "LONGEST", 4), (replay, "MOST_PICTURES", 10), (pictures, "LARGEST", 6000)):
+    for module, name, value in ((replay, "LONGEST", 4), (replay, "MOST_PICTURES", 10), (views, "LARGEST", 6000)):
         monkeypatch.setattr(module, name, value)
-    packed = replay.replay_of(open_recording(Request(humanoid)), tracks, tracks, None)
-    assert packed["views"][-1][0] == 4 and 9 <= len(packed["pictures"]["eye"]) <= 11
-    assert max(len(url) for _, url in packed["pictures"]["eye"]) < 6000 * 4 / 3 + 30
+    run = packed(report_of(humanoid, tmp_path))
+    assert run["views"][-1][0] == 4 and 9 <= len(run["photos"]["eye"]) <= 11
+    assert max(len(photo["url"]) for _, photo in run["photos"]["eye"]) < 6000 * 4 / 3 + 30

@@ -68,7 +68,7 @@ def test_silence_and_hum_common_to_all_channels_give_no_track(tmp_path, level):
     (tmp_path / "rig.yaml").write_text(f"frame: odom\narrays: {{ears: {{microphones: {RING}}}}}")
     assert track(tmp_path, tmp_path / "out")[0]["tracks"] == 0
     assert ssl_track("run", tmp_path, "--out", tmp_path / "out") == 0
-    assert "<b>0</b>tracks" in (tmp_path / "out/report.html").read_text()
+    assert ">No people.<" in (tmp_path / "out/report.html").read_text()
 
 
 def test_the_report_stands_alone_and_keeps_names_as_text(copy, tmp_path):

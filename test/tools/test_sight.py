@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from helpers import simulate, small_humanoid, ssl_track, track
 from scenarios import bobbing
+from scenarios.tracking import measurements
 
 from ssl_core.config.rig_file import load_rig
-from ssl_core.config.settings import Settings
 from ssl_core.types.events import Depth, Detections, Picture
 from ssl_tools.bag_writer import write_bag
-from ssl_tools.offline import OfflineRun
 from ssl_tools.scoring import read_truth, score
+from ssl_track import Pipeline
 from ssl_track.inputs.folder import Folder
 
 
@@ -32,9 +32,10 @@ def test_depth_gives_the_range_whatever_the_size_of_a_face(with_depth, source, t
 
 def test_a_size_once_learnt_keeps_serving_and_a_face_in_a_wall_is_flat(with_depth):
     recording, frames = Folder(with_depth, load_rig(with_depth / "rig.yaml")), []
+    (pipeline := Pipeline(recording.rig)).taps.append(frames.append)
     events = [(at, one) for at, one in recording.events() if at < 2.5e9 or not isinstance(one, Depth)]
     recording.events = lambda: iter(events)
-    *_, last = OfflineRun(recording, Settings(), frames.append).estimates()
+    *_, last = pipeline.play(recording)
     assert (
         np.linalg.norm(min(last.tracks, key=lambda one: one.id).position - [3.3, 3.1, 1.6]) < 0.2
     )  # by the typical size: 0.6
@@ -44,9 +45,7 @@ def test_a_size_once_learnt_keeps_serving_and_a_face_in_a_wall_is_flat(with_dept
 
 def test_a_bag_with_detections_and_no_pictures(humanoid, tmp_path):
     rig = load_rig(humanoid / "rig.yaml")
-    recording, frames = Folder(humanoid, rig), []
-    for _ in OfflineRun(recording, Settings(), frames.append).estimates():
-        pass
+    frames = measurements(recording := Folder(humanoid, rig))
     boxes = {one.stamp: [(f.u, f.v, 0.8 * f.size, f.size) for f in one.faces] for one in frames if one.sensor == "eye"}
     events = [
         (at, Detections("eye", one.stamp, boxes[one.stamp]) if isinstance(one, Picture) else one)

@@ -12,7 +12,7 @@ from ssl_core.geometry.frames import FrameTree, Transform
 from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
 from ssl_core.types.estimates import Estimate, Estimates, Status
-from ssl_core.types.events import Picture
+from ssl_core.types.events import Calibration, Picture
 from ssl_core.units import to_stamp
 from ssl_tools.simulator import sprites
 from ssl_vision.analysis.background import Background
@@ -139,8 +139,8 @@ def test_a_camera_with_only_a_topic_is_placed_by_its_optical_frame():
     frames = FrameTree()
     frames.add(Transform("odom", "eye_optical", None, (0, 0, 1), (-0.5, 0.5, -0.5, 0.5)))
     stage = make_vision_stage(NO_SCAN, frames, camera={})
-    stage.calibrate(LENS)
-    stage.offer(Picture("eye", 0, np.zeros((480, 640), np.uint8), "eye_optical"))
+    stage.intake.push(Calibration("eye", LENS))
+    stage.intake.push(Picture("eye", 0, np.zeros((480, 640), np.uint8), "eye_optical"))
     assert stage.look(Estimates(0)).frame.pose.rotation == pytest.approx(np.eye(3))
 
 

@@ -65,7 +65,7 @@ def test_utterances_may_come_whole_with_pauses_between_them():
 
 def test_someone_who_interrupts_is_heard_whatever_robot_speaking_says():
     stage, playback = make_audio_stage(playback_channel=4), speech(6)
-    stage.note_robot(RobotSpeaking(1, True))
+    stage.intake.push(RobotSpeaking(1, True))
     samples = hiss(from_azimuth(speech(6, seed=5), -40) + 5.6 * echo_of(playback))
     azimuths = clear_azimuths(hear(stage, np.column_stack([samples, playback])))
     assert len(azimuths) > 25 and np.mean(np.abs(azimuths + 40) < 5) > 0.9
@@ -97,8 +97,8 @@ def test_a_playback_channel_that_the_stream_lacks_is_named_and_tracking_goes_on(
 def test_a_playback_that_stays_silent_is_named_and_robot_speaking_then_counts(key):
     health = Health()
     stage = make_audio_stage(health=health, **key)
-    stage.note_robot(RobotSpeaking(1, True))
-    stage.note_robot(RobotSpeaking(to_stamp(3), False))
+    stage.intake.push(RobotSpeaking(1, True))
+    stage.intake.push(RobotSpeaking(to_stamp(3), False))
     blocks = hear(stage, np.column_stack([hiss(from_azimuth(speech(5), 20)), np.zeros(80000)]))
     assert min(block.stamp for block in blocks if block.sources) > to_stamp(3)
     assert all(f"{name} {value!r}" in health.faults["silent playback"] for name, value in key.items())
@@ -107,7 +107,7 @@ def test_a_playback_that_stays_silent_is_named_and_robot_speaking_then_counts(ke
 def test_a_flag_that_sticks_is_warned_of_and_ignored():
     health = Health()
     stage = make_audio_stage(settings={"audio.longest_robot_speech": 2}, health=health)
-    stage.note_robot(RobotSpeaking(0, True))  # as a latched one does, before any audio
+    stage.intake.push(RobotSpeaking(0, True))  # as a latched one does, before any audio
     blocks = hear(stage, hiss(from_azimuth(speech(4), 20)), start=100 * SECOND)
     assert 101.5 < min(block.stamp for block in blocks if block.sources) / SECOND < 102.6
     assert "over 2 s" in health.faults["robot_speaking stuck"]

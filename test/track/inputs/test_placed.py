@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from ssl_core.types.events import Picture
-from ssl_track.inputs import open_recording
+from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.placed import placed
 from ssl_track.inputs.recording import Request
 

@@ -21,8 +21,7 @@ def head_before_a_wall(wall=4.0, column=420):
 
 
 def measured(pixels, t=0.0, pose=ORIGIN, health=None):
-    meter = DepthMeter(0.17, lambda _: pose, health or Health())
-    meter.offer(Depth("eye", to_stamp(t), pixels))
+    meter = DepthMeter([Depth("eye", to_stamp(t), pixels)], 0.17, lambda _: pose, health or Health())
     return meter.measure(CameraFrame("eye", 0, ORIGIN, LENS, (FACE,))).faces[0]
 
 

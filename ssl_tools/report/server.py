@@ -1,0 +1,79 @@
+"""Serves the present moment to a browser on this machine."""
+
+import json
+from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from string import Template
+from threading import Thread
+from typing import Any
+
+from ssl_core.config.rig import Rig
+from ssl_core.types.estimates import Estimates
+from ssl_tools.report import views
+from ssl_vision.stage import Look
+
+HOST, USUAL_PORT = "127.0.0.1", 8642
+
+
+class Show:
+    """Nothing is drawn or compressed until a browser asks."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.estimates, self.words = Estimates(0), ""
+        self._sensors = {sensor.name: views.sensor_place(sensor.mount) for sensor in rig.sensors}
+        self._looks: dict[str, Look] = {}
+        try:
+            self._server = _Server((HOST, USUAL_PORT), _Handler)
+        except OSError:
+            self._server = _Server((HOST, 0), _Handler)
+        self._server.show, self.url = self, f"http://{HOST}:{self._server.server_port}/"
+        Thread(target=self._server.serve_forever, daemon=True).start()
+
+    def tap(self, result: object) -> None:
+        if isinstance(result, Look):
+            self._looks = self._looks | {result.frame.sensor: result}
+
+    def now(self) -> dict[str, Any]:
+        estimates, looks = self.estimates, self._looks
+        photos = {name: views.Photo.of(look, look.picture.pixels) for name, look in looks.items() if look.picture}
+        return {
+            "words": self.words,
+            "sensors": self._sensors,
+            "view": views.from_above(estimates, [one.position for photo in photos.values() for one in photo.pictures]),
+            "photos": {name: photo.with_rings(estimates) for name, photo in photos.items()},
+        }
+
+    def close(self) -> None:
+        self._server.shutdown()
+        self._server.server_close()
+
+
+class _Server(ThreadingHTTPServer):
+    show: Show
+
+
+class _Handler(BaseHTTPRequestHandler):
+    server: _Server
+
+    def do_GET(self) -> None:
+        # A web page could otherwise point a name of its own at this machine, and watch the camera.
+        if self.headers.get("Host", "").split(":")[0] not in (HOST, "localhost"):
+            self.send_error(403)
+        elif self.path == "/now":
+            self._answer(json.dumps(self.server.show.now()), "application/json")
+        elif self.path == "/":
+            parts = {"style": views.asset("style.css"), "script": views.asset("view.js")}
+            self._answer(Template(views.asset("live.html")).substitute(parts), "text/html; charset=utf-8")
+        else:
+            self.send_error(404)
+
+    def log_message(self, *_: Any) -> None:
+        pass
+
+    def _answer(self, text: str, kind: str) -> None:
+        with suppress(ConnectionError):
+            self.send_response(200)
+            self.send_header("Content-Type", kind)
+            self.send_header("Cache-Control", "no-store")
+            self.end_headers()
+            self.wfile.write(text.encode())

@@ -1,0 +1,96 @@
+"""What view.js draws: one moment from above, and a camera's picture with rings. The report and `live` share it."""
+
+import math
+from base64 import b64encode
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import cv2
+import numpy as np
+
+from ssl_core.geometry.camera import Intrinsics
+from ssl_core.geometry.pose import Pose
+from ssl_core.types.estimates import Estimate, Estimates, Status
+from ssl_core.units import Array, to_seconds
+from ssl_vision.stage import Look
+
+PALETTE = "#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#bcbd22", "#17becf"
+SIDE = 480  # px, the longer one
+LARGEST = 16_000  # bytes
+QUALITIES = (65, 45, 25, 10, 3)
+HEAD_RADIUS = 0.16  # m
+
+
+class Photo(NamedTuple):
+    stamp: int
+    url: str
+    pose: Pose
+    lens: Intrinsics
+    pictures: list[Estimate]  # faces that were taken for pictures
+
+    @classmethod
+    def of(cls, look: Look, pixels: Array) -> "Photo":
+        """As a JPEG, at the best quality that keeps it small."""
+        scale, frame = SIDE / max(pixels.shape[:2]), look.frame
+        small = cv2.resize(pixels, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+        for quality in QUALITIES:
+            if len(jpeg := cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]) <= LARGEST:
+                break
+        return cls(frame.stamp, data_url(jpeg.tobytes(), "image/jpeg"), frame.pose, frame.intrinsics, scenery(look))
+
+    def with_rings(self, estimates: Estimates) -> dict[str, Any]:
+        seconds = to_seconds(self.stamp - estimates.stamp)
+        rings = [self._ring(one, one.position + seconds * one.velocity) for one in (*estimates.tracks, *self.pictures)]
+        return {"url": self.url, "size": [self.lens.width, self.lens.height], "rings": [one for one in rings if one]}
+
+    def _ring(self, one: Estimate, position: Array) -> dict[str, Any] | None:
+        """A voice's height is unsure, so its ring is as tall as the picture."""
+        if by_ear := not (one.seen or one.range_known or one.status is Status.SCENERY):
+            position = np.array([*position[:2], self.pose.position[2]])
+        point = self.pose.to_child(position)
+        if not (projected := self.lens.project(point)) or not self.lens.contains(pixel := projected[0]):
+            return None
+        radius = HEAD_RADIUS * self.lens.magnification(pixel) / float(np.linalg.norm(point))
+        return _flags(one) | {
+            "at": _rounded(*pixel),
+            "radii": _rounded(radius, 0.4 * self.lens.height if by_ear else radius),
+        }
+
+
+def scenery(look: Look) -> list[Estimate]:
+    return [one for one in look.estimates.candidates if one.status is Status.SCENERY]
+
+
+def from_above(estimates: Estimates, pictures: Iterable[Array]) -> dict[str, Any]:
+    people, sounds = (
+        [_flags(one) | {"at": _rounded(*one.position[:2])} for one in group]
+        for group in (estimates.tracks, estimates.sounds)
+    )
+    return {"people": people, "sounds": sounds, "pictures": [_rounded(*one[:2]) for one in pictures]}
+
+
+def sensor_place(pose: Pose) -> list[float]:
+    """x, y and yaw."""
+    return _rounded(*pose.position[:2], math.atan2(pose.rotation[1, 0], pose.rotation[0, 0]))
+
+
+def track_colour(track_id: int | str) -> str:
+    return PALETTE[(int(track_id) - 1) % len(PALETTE)]
+
+
+def data_url(data: bytes, kind: str) -> str:
+    return f"data:{kind};base64,{b64encode(data).decode()}"
+
+
+def asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text("utf-8")
+
+
+def _flags(one: Estimate) -> dict[str, Any]:
+    flags = {"speaking": one.speaking, "seen": one.seen, "ranged": one.range_known}
+    return {"id": one.id, "colour": track_colour(one.id)} | {name: 1 for name, value in flags.items() if value}
+
+
+def _rounded(*values: float) -> list[float]:
+    return [round(float(value), 2) for value in values]

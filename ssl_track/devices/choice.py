@@ -1,0 +1,119 @@
+"""Which devices to use, and the rig that goes with them."""
+
+import re
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ssl_audio.frontend.sound_card import sound_cards
+from ssl_core.config.rig import Rig
+from ssl_core.config.rig_file import array_models, parse_rig, rig_path
+from ssl_core.config.yaml_file import Section
+from ssl_core.errors import InputError
+from ssl_track import assumed
+from ssl_track.devices.webcam import first_picture, webcams
+
+ONLY_WITH_ROS = ("depth_topic", "detections_topic", "playback_topic", "start")
+
+
+class Wish(NamedTuple):
+    rig_file: Path | None = None
+    array: str | None = None  # a model
+    device: str | None = None  # part of a sound card's name
+    camera: str | None = None  # an index, or a path
+    fov: float | None = None
+    only: str | None = None  # "audio" or "video"
+
+
+class Choice(NamedTuple):
+    rig: Rig  # each sensor has its device
+    values: dict[str, Any]  # of the same, as a rig file has them
+    notes: list[str]  # on what was assumed
+
+
+def choose(wish: Wish) -> Choice:
+    notes: list[str] = []
+    values = _from_file(wish, rig_path(wish.rig_file)) if wish.rig_file else _found(wish, notes)
+    for index, (name, camera) in enumerate(values.get("cameras", {}).items()):
+        camera.setdefault("device", wish.camera or index)
+        if not ("fx" in camera or "calibration" in camera):
+            if (picture := first_picture(str(camera["device"]))) is None:
+                raise InputError(f"the camera '{camera['device']}' gives no picture.\n{_listing()}")
+            lens, note = assumed.lens_values(picture.shape[1], picture.shape[0], wish.fov)
+            camera |= lens
+            notes.append(f"{name}: camera {camera['device']}, taken for {note}")
+    return Choice(assumed.parse(values), values, notes)
+
+
+def _from_file(wish: Wish, path: Path) -> dict[str, Any]:
+    if wish.array:
+        raise InputError("give a rig or an array's model, not both")
+    rig, values = parse_rig(top := Section.load(path)), deepcopy(top.values)
+    for group, sense, device in (("arrays", "audio", wish.device), ("cameras", "video", wish.camera)):
+        sensors = values[group] = (values.get(group) or {}) if wish.only in (None, sense) else {}
+        if device and len(sensors) != 1:
+            raise InputError(f"{path}: has {len(sensors)} {group} in use; give each its `device` in the rig")
+        for name in sensors:
+            if rig.sensor(name).parent not in (rig.frame, None):
+                raise InputError(f"{path}: '{name}' is on a moving frame, and only ROS or push_pose can place it")
+            sensor = sensors[name] = {
+                key: one for key, one in (sensors[name] or {}).items() if key not in ONLY_WITH_ROS
+            }
+            sensor |= {"device": device} if device else {}
+            if "calibration" in sensor:
+                sensor["calibration"] = str((path.parent / sensor["calibration"]).resolve())
+            if "model" in sensor and "device" not in sensor:
+                sensor["device"] = _one_card(sensor["model"], None)[1]
+    return values
+
+
+def _found(wish: Wish, notes: list[str]) -> dict[str, Any]:
+    camera = None if wish.only == "audio" else wish.camera or next(iter(webcams()), None)
+    model = card = None
+    if wish.only != "video" and (wish.array or wish.device or _known_cards(None, None) or camera is None):
+        model, card = _one_card(wish.array, wish.device)
+    elif wish.only != "video":
+        notes.append("no known microphone array is plugged in, so only the camera is used")
+    if not (model or camera):
+        raise InputError(f"no webcam was found; give --camera.\n{_listing()}")
+    values = assumed.rig_values(model, camera is not None)
+    if model:
+        values["arrays"][assumed.ARRAY]["device"] = card
+        notes.append(f"{assumed.ARRAY}: '{card}', taken for a {model} that lies flat")
+    if camera is not None:
+        values["cameras"][assumed.CAMERA]["device"] = camera
+    if model and camera is not None:
+        notes.append(
+            f"the camera is taken to be {assumed.CAMERA_HEIGHT} m above the array, and to look along its x. If a voice "
+            "and its face get two tracks, --record someone who walks and talks, and run `ssl-track calibrate` on that"
+        )
+    return values
+
+
+def _one_card(model: str | None, device: str | None) -> tuple[str, str]:
+    """A model, and the name of its sound card."""
+    if model:
+        assumed.rig_values(model, camera=False)  # refuses an unknown one
+    if model and device:
+        return model, device
+    if len(known := _known_cards(model, device)) == 1:
+        return known[0]
+    cause = f"{'several' if known else 'none'} of the sound cards {'are' if known else 'is'} a {model or 'known array'}"
+    raise InputError(f"{cause}; give --device and --array, or --rig.\n{_listing()}")
+
+
+def _known_cards(model: str | None, device: str | None) -> list[tuple[str, str]]:
+    return [
+        (name, card)
+        for name, known in array_models().items()
+        for card in sound_cards()
+        if model in (None, name) and (device or "").lower() in card.lower()
+        if "device" in known and re.search(known.text("device"), card, re.IGNORECASE)
+    ]
+
+
+def _listing() -> str:
+    cards = [f"  --device '{name}' ({channels} channels)" for name, channels in sound_cards().items()]
+    cameras = [f"  --camera {index} ({name})" for index, name in webcams().items()]
+    models = f"Array models: {', '.join(array_models())}"
+    return "\n".join(["Sound cards:", *(cards or ["  none"]), "Webcams:", *(cameras or ["  none"]), models])

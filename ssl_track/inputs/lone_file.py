@@ -1,0 +1,37 @@
+"""The rig for a video or a sound file that comes without one."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ssl_core.config.rig_file import array_models
+from ssl_core.errors import InputError
+from ssl_track import assumed
+from ssl_track.inputs.media import VideoFile, picture_size, sound_info
+
+
+class Assumption(NamedTuple):
+    values: dict[str, Any]  # as a rig file has them
+    note: str  # for the user
+
+
+def assume_rig(path: Path, array: str | None, fov: float | None) -> Assumption:
+    if path.suffix.lower() in VideoFile.suffixes:
+        if array:
+            raise InputError(f"{path}: --array is for a sound file, and a video's sound is not read")
+        values, (lens, note) = assumed.rig_values(None, camera=True), assumed.lens_values(*picture_size(path), fov)
+        values["cameras"][assumed.CAMERA] |= lens
+        return Assumption(values, note)
+    channels, models = sound_info(path).channels, array_models()
+    if fov is not None:
+        raise InputError(f"{path}: --fov is for a video, and this is sound")
+    counts = {name: (one.integer("channel_count"), len(one.values["xy"])) for name, one in models.items()}
+    values = assumed.rig_values(array, camera=False) if array else {}
+    if not array or channels not in counts[array]:
+        fitting = ", ".join(name for name, own in counts.items() if channels in own)
+        cause = f"{array} has {counts[array][0]} channels." if array else "which array recorded it?"
+        cure = f"give --array with one of {fitting}" if fitting else "no known model has so many; give --rig"
+        raise InputError(f"{path}: {cause} The file has {channels} channel(s): {cure}")
+    if channels != counts[array][0]:  # only the microphones were kept
+        values["arrays"][assumed.ARRAY] |= {"channels": list(range(channels)), "channel_count": channels}
+    used = list(assumed.parse(values).main_array().channels)
+    return Assumption(values, f"a {array} that lies flat, with its microphones on channels {used}, counted from 0")

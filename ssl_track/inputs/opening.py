@@ -1,0 +1,34 @@
+"""Opens whatever a user names."""
+
+from ssl_core.config.rig import Rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.errors import InputError
+from ssl_track import assumed
+from ssl_track.inputs.folder import Folder
+from ssl_track.inputs.lone_file import Assumption, assume_rig
+from ssl_track.inputs.recording import Recording, Request
+
+BAG_SUFFIXES = (".bag", ".db3", ".mcap")
+
+
+def assumption_for(request: Request) -> Assumption | None:
+    """None if the input has a rig, or needs one."""
+    path = request.path
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    if path.is_file() and path.suffix not in BAG_SUFFIXES and not request.rig_file:
+        return assume_rig(path, request.array, request.fov)
+    if request.array or request.fov is not None:
+        raise InputError(f"{path}: --array and --fov are for a lone video or sound file, in place of a rig")
+    return None
+
+
+def open_recording(request: Request, rig: Rig | None = None) -> Recording:
+    """`rig` takes the place of the one in the file."""
+    path, assumption = request.path, assumption_for(request)
+    rig = request.narrow(rig or (assumed.parse(assumption.values) if assumption else load_rig(request.rig_path)))
+    if path.suffix in BAG_SUFFIXES or any(any(path.glob(name)) for name in ("metadata.yaml", "*.mcap", "*.db3")):
+        from ssl_track.inputs.bag import Bag  # rosbags is slow to import
+
+        return Bag(path, rig)
+    return Folder(path, rig)

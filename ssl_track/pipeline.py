@@ -1,0 +1,240 @@
+"""The one wiring of the three stages, for programs, recordings and live devices alike."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from ssl_audio.intake import AudioIntake
+from ssl_audio.stage import AudioStage
+from ssl_core.config.rig import Rig
+from ssl_core.config.rig_file import load_rig
+from ssl_core.config.settings import Settings, load_settings
+from ssl_core.errors import InputError
+from ssl_core.geometry.frames import FrameTree, Transform
+from ssl_core.health import FUSION, Health
+from ssl_core.types.estimates import Estimates
+from ssl_core.types.events import AudioChunk, Calibration, Depth, Event, Picture, Playback, RobotSpeaking
+from ssl_core.types.measurements import Measurement
+from ssl_core.units import SECOND, Array, to_seconds, to_stamp
+from ssl_fusion.stage import FusionStage
+from ssl_track import arguments, assumed
+from ssl_track.inputs.recording import Recording
+from ssl_track.ordering import Merger, Rechunker, Stream
+from ssl_track.routing import route
+from ssl_track.state import Person, State
+from ssl_vision.intake import CameraIntake
+from ssl_vision.stage import Look, VisionStage
+
+PERIOD = SECOND // 20
+LONGEST_IDLE = 10 * SECOND  # of a gap in the input in which nobody is left: no states are given for a longer one
+
+Tap = Callable[[Measurement | Look | AudioChunk], None]
+
+log = logging.getLogger("ssl_track")
+
+
+class Pipeline:
+    """Takes sound, pictures and poses, and says who is where.
+
+    Each `push_` method gives the states that have become due, twenty for each second of input. Times are capture
+    times in seconds, on any one clock. Data waits until the rig's other sensors have reached its time, or are
+    a second overdue. The caller may reuse its buffers. Bad arguments raise `InputError`, and change nothing.
+    """
+
+    def __init__(
+        self,
+        rig: str | os.PathLike[str] | Rig | None = None,
+        *,
+        array: str | None = None,
+        fov: float | None = None,
+        preset: str = "default",
+        settings: Mapping[str, object] | Settings | None = None,
+    ) -> None:
+        """`rig` is a rig file. Without one, `array` is the model of an array "ears", and `fov` gives a camera "eye".
+
+        `fov` is in degrees across the picture, and also serves a rig's cameras that have no intrinsics.
+        `settings` such as {"vision.scan_rate": 200} change those of the `preset`.
+        """
+        if rig is None:
+            rig = assumed.parse(assumed.rig_values(array, camera=fov is not None))
+        elif array:
+            raise InputError("give a rig or an array's model, not both")
+        self.rig = rig = rig if isinstance(rig, Rig) else load_rig(rig)
+        self._fov = None if fov is None else assumed.checked_fov(fov)
+        chosen = settings if isinstance(settings, Settings) else load_settings(preset, settings)
+        self.on_fault: Callable[[str, str, str], None] = self._log_once  # of a stage's name, a kind and a message
+        self.health = {name: Health(partial(self._fault, name)) for name in (*rig.arrays, *rig.cameras, FUSION)}
+        self.taps: list[Tap] = []  # each is shown the sound as it is cleaned, every measurement and every search
+        self.frames = frames = FrameTree(self.health[FUSION])
+        self._fusion = FusionStage(rig, chosen, self.health[FUSION])
+        self.stages: dict[str, AudioStage | VisionStage] = {
+            **{name: AudioStage(rig, one, chosen, frames, self.health[name]) for name, one in rig.arrays.items()},
+            **{name: VisionStage(rig, one, chosen, frames, self.health[name]) for name, one in rig.cameras.items()},
+        }
+        self._intakes: dict[str, AudioIntake | CameraIntake] = {name: one.intake for name, one in self.stages.items()}
+        self._parents = sorted({one.parent for one in rig.sensors if one.parent and one.parent != rig.frame})
+        self._merger = Merger(
+            [("pose", name) for name in self._parents]
+            + [("audio", name) for name in rig.arrays]
+            + [("image", name) for name in rig.cameras]
+        )
+        self._rechunkers: dict[Stream, Rechunker] = {}
+        self._pushed: dict[Stream, int] = {}  # the last stamp of each
+        self._now = 0
+        self._due: int | None = None
+
+    @property
+    def state(self) -> State:
+        """At the latest time that has been tracked."""
+        return State.of(self._fusion.estimates(self._now, candidates=False))
+
+    @property
+    def people(self) -> tuple[Person, ...]:
+        return self.state.people
+
+    @property
+    def speaker(self) -> Person | None:
+        """Who speaks now, or spoke last."""
+        return self.state.speaker
+
+    def push_audio(self, array: str, samples: ArrayLike, rate: int, t: float) -> list[State]:
+        """`samples` (frames, channels), integer or float, of any length. `t` is the time of the first."""
+        needed = max(self.rig.arrays[arguments.name_in(array, self.rig.arrays, "array")].channels) + 1
+        return self._push_sound(("audio", array), arguments.sound(samples, needed), rate, t)
+
+    def push_playback(self, array: str, samples: ArrayLike, rate: int, t: float) -> list[State]:
+        """What the robot plays, to be cancelled. Push it before the sound that holds it."""
+        playing = [name for name, one in self.rig.arrays.items() if one.playback_topic]
+        stream = "playback", arguments.name_in(array, playing, "array with a playback_topic named")
+        return self._push_sound(stream, arguments.sound(samples, 1), rate, t)
+
+    def push_image(self, camera: str, pixels: ArrayLike, t: float) -> list[State]:
+        """`pixels` in uint8: (rows, columns, 3) in OpenCV's order BGR, or (rows, columns) in grey."""
+        known = self.rig.cameras[arguments.name_in(camera, self.rig.cameras, "camera")]
+        picture, lens = arguments.picture(pixels), known.intrinsics
+        if known.parent is None or known.detections_topic or not (lens or self._fov):
+            raise InputError(f"camera '{camera}' relies on ROS: give it a position, and intrinsics or fov=")
+        if lens and picture.shape[:2] != (lens.height, lens.width):
+            raise InputError(f"camera '{camera}' gives {lens.height} rows of {lens.width}, not {picture.shape[:2]}")
+        stamp = self._in_order(stream := ("image", camera), t)
+        self._merger.put(stream, stamp, Picture(camera, stamp, picture))
+        self._merger.advance(stream, stamp)
+        return self._release()
+
+    def push_depth(self, camera: str, pixels: ArrayLike, t: float) -> list[State]:
+        """(rows, columns), as uint16 in millimetres or float in metres. Push it before its picture."""
+        deep = [name for name, one in self.rig.cameras.items() if one.depth_topic]
+        stream = "depth", arguments.name_in(camera, deep, "camera with a depth_topic named")
+        depth = arguments.depth_picture(pixels)
+        stamp = self._in_order(stream, t)
+        self._merger.put(stream, stamp, Depth(camera, stamp, depth))
+        return self._release()
+
+    def push_pose(self, frame: str, position: ArrayLike, xyzw: ArrayLike, t: float | None) -> list[State]:
+        """Of a sensor's `parent` in the rig's frame. With `t` None, it holds for all time."""
+        stream = "pose", arguments.name_in(frame, self._parents, "sensor on a moving frame")
+        pose, before = arguments.pose(position, xyzw), self._pushed.get(stream)
+        if t is None:
+            self.frames.add(Transform(self.rig.frame, frame, None, *pose))
+            self._merger.retire(stream)
+        else:  # it goes in a step early, so that there is a pose to interpolate to
+            stamp = self._in_order(stream, t)
+            self._merger.put(
+                stream, stamp if before is None else before, Transform(self.rig.frame, frame, stamp, *pose)
+            )
+            self._merger.advance(stream, stamp - 1)
+        return self._release()
+
+    def push_robot_speaking(self, speaking: bool, t: float) -> list[State]:
+        """Nothing is heard while the robot speaks, unless its playback is known."""
+        stamp = self._in_order(stream := ("robot_speaking", ""), t)
+        self._merger.put(stream, stamp, RobotSpeaking(stamp, bool(speaking)))
+        return self._release()
+
+    def flush(self) -> list[State]:
+        """Tracks all that is still waiting. Call it when the input has ended."""
+        for stream, rechunker in self._rechunkers.items():
+            self._put_sound(stream, rechunker.flush())
+        return self._release(everything=True) + [State.of(one) for one in self.advance(self._now + 1)]
+
+    # The rest serves the commands, whose events come in order.
+
+    def play(self, recording: Recording) -> Iterator[Estimates]:
+        """From only what a robot would have had by then."""
+        self._due = recording.start
+        for arrival, event in recording.events():
+            try:
+                yield from self.feed(arrival, event)
+            except InputError as error:
+                raise InputError(f"{recording.origin(getattr(event, 'sensor', ''))}: {error}") from error
+        yield from self.advance(recording.start + to_stamp(recording.duration) + 1)
+
+    def feed(self, arrival: int, event: Event) -> list[Estimates]:
+        """Takes an event, and gives the estimates that were due before it."""
+        due, self._now = self.advance(arrival), arrival
+        if isinstance(event, Picture) and self._fov:
+            lens = assumed.lens(event.pixels.shape[1], event.pixels.shape[0], self._fov)
+            route(Calibration(event.sensor, lens), arrival, self.frames, self._intakes)
+        for name in route(event, arrival, self.frames, self._intakes):
+            if isinstance(stage := self.stages[name], AudioStage):
+                for chunk in stage.intake.cleaned if self.taps and isinstance(event, AudioChunk) else ():
+                    self._show(chunk)
+                for block in stage.measure():
+                    self._fuse(block)
+            elif stage.intake.waiting and (look := stage.look(self._fusion.estimates(arrival))):
+                self._show(look)
+                self._fuse(look.frame)
+        return due
+
+    def advance(self, stamp: int) -> list[Estimates]:
+        """The estimates that are due before a time."""
+        due, next_stamp = [], stamp // PERIOD * PERIOD if self._due is None else self._due
+        while next_stamp < stamp:
+            due.append(estimates := self._fusion.estimates(next_stamp, candidates=False))
+            idle = stamp - next_stamp > LONGEST_IDLE and not (estimates.tracks or estimates.sounds)
+            next_stamp += (stamp - next_stamp) // PERIOD * PERIOD if idle else PERIOD
+        self._due = next_stamp
+        return due
+
+    def _push_sound(self, stream: Stream, samples: Array, rate: int, t: float) -> list[State]:
+        rate, stamp = arguments.rate_of(rate), self._in_order(stream, t)
+        rechunker = self._rechunkers.get(stream)
+        if not (rechunker and rechunker.continues(rate, stamp, samples)):
+            self._put_sound(stream, rechunker.flush() if rechunker else [])
+            rechunker = self._rechunkers[stream] = Rechunker(stream[1], rate, stamp, samples.shape[1])
+        self._put_sound(stream, rechunker.push(stamp, samples))
+        if stream[0] == "audio":
+            self._merger.advance(stream, stamp + (length := len(samples) * SECOND // rate), length)
+        return self._release()
+
+    def _put_sound(self, stream: Stream, chunks: list[AudioChunk]) -> None:
+        for chunk in chunks:
+            timed = (chunk.end, chunk) if stream[0] == "audio" else (chunk.stamp, Playback(chunk))
+            self._merger.put(stream, *timed)
+
+    def _in_order(self, stream: Stream, t: float) -> int:
+        if (stamp := arguments.stamp_of(t)) < (last := self._pushed.get(stream, stamp)):
+            raise InputError(f"{' of '.join(filter(None, stream))}: t must not go back from {to_seconds(last)} to {t}")
+        self._pushed[stream] = stamp
+        return stamp
+
+    def _release(self, everything: bool = False) -> list[State]:
+        return [State.of(one) for timed in self._merger.take_ready(everything) for one in self.feed(*timed)]
+
+    def _fuse(self, measurement: Measurement) -> None:
+        self._show(measurement)
+        self._fusion.add(measurement, self._now)
+
+    def _show(self, item: Measurement | Look | AudioChunk) -> None:
+        for tap in self.taps:
+            tap(item)
+
+    def _fault(self, name: str, kind: str, message: str) -> None:
+        self.on_fault(name, kind, message)
+
+    def _log_once(self, name: str, kind: str, message: str) -> None:
+        if self.health[name].counts[kind] == 1:
+            log.warning("%s: %s", name, message)

@@ -1,0 +1,140 @@
+"""`ssl-track live`, on a virtual sound card and with a video file as its camera."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, Request, build_opener
+
+import cv2
+import numpy as np
+import pytest
+from browser import HELPERS, told
+from helpers import ROOT, ssl_track, track
+from sights import picture_with_face
+from sounds import from_azimuth, hiss, speech
+from virtual_card import VirtualCard, needs_a_card
+
+NAME, AZIMUTH = "ReSpeaker_4_Mic_Array", 12
+TALK = np.tile(np.pad(hiss(from_azimuth(speech(6), AZIMUTH)), ((0, 0), (1, 1))), (12, 1))
+
+
+@pytest.fixture
+def clip(tmp_path):
+    """Someone who sways a little, at the voice's bearing."""
+    video = cv2.VideoWriter(str(tmp_path / "clip.avi"), cv2.VideoWriter.fourcc(*"MJPG"), 15, (640, 480))
+    for n in range(30):
+        video.write(picture_with_face(213 + 15 * np.sin(n * np.pi / 15), 240, 60))
+    video.release()
+    return tmp_path / "clip.avi"
+
+
+class Live:
+    def __init__(self, process, folder):
+        self.process, self._folder = process, folder
+
+    def printed(self, stream):
+        return (self._folder / stream).read_text()
+
+    def wait_until(self, condition):
+        deadline = time.monotonic() + 40
+        while not (found := condition()):
+            assert time.monotonic() < deadline and self.process.poll() is None, self.printed("err")
+            time.sleep(0.1)
+        return found
+
+    def wait_for_a_warning(self, text):
+        self.wait_until(lambda: text in self.printed("err"))
+
+    def wait_for_someone(self, **flags):
+        def fitting():
+            lines = self.printed("out").split("\n")[-2:-1]
+            return [one for line in lines for one in json.loads(line)["people"] if flags.items() <= one.items()]
+
+        return self.wait_until(fitting)[0]
+
+
+@contextmanager
+def running(folder, *flags, environment=None):
+    """Ends it by Ctrl-C, which must go well."""
+    with (folder / "out").open("w") as out, (folder / "err").open("w") as err:
+        command = ["ssl-track", "live", *map(str, flags)]
+        process = subprocess.Popen(command, stdout=out, stderr=err, env=os.environ | (environment or {}))
+    try:
+        yield (live := Live(process, folder))
+        process.send_signal(signal.SIGINT)
+        assert process.wait(10) == 0 and "Traceback" not in live.printed("err")
+    finally:
+        process.kill()
+
+
+@needs_a_card
+def test_both_devices_are_found_and_taken_up_again_and_the_recording_is_whole(clip, tmp_path):
+    flags = "--camera", clip, "--json", "--record", tmp_path / "take"
+    with VirtualCard(TALK, NAME) as card, card.plugged_in() as unplug:
+        with running(tmp_path, *flags, environment=card.environment) as live:
+            person = live.wait_for_someone(seen=True, speaking=True)
+            assert np.degrees(np.arctan2(*person["position"][1::-1])) == pytest.approx(AZIMUTH, abs=3)
+            assert f"'{NAME}', taken for a respeaker_usb" in live.printed("err")
+            unplug()
+            live.wait_for_a_warning(f"'{NAME}' has stopped")
+            live.wait_for_someone(seen=True, speaking=False)
+            with card.plugged_in():
+                hidden = clip.rename(tmp_path / "hidden")
+                live.wait_for_a_warning("clip.avi' gives no picture")
+                live.wait_for_someone(seen=False, speaking=True)
+                hidden.rename(clip)
+                assert live.wait_for_someone(seen=True, speaking=True)["id"] == person["id"]
+    times = [json.loads(line)["t"] for line in live.printed("out").splitlines()]
+    summary, tracks = track(tmp_path / "take", tmp_path / "again")
+    assert np.diff(times) == pytest.approx(0.05) and summary["duration"] == pytest.approx(times[-1], abs=0.3)
+    assert summary["tracks"] == 1 and (tracks["seen"] * tracks["speaking"]).any()
+    assert ssl_track("live", "--camera", clip, "--only", "video", "--record", tmp_path / "take") == 2
+
+
+def test_a_camera_alone_is_shown_in_the_terminal_and_in_a_browser_on_this_machine(clip, tmp_path):
+    with running(tmp_path, "--camera", clip, "--only", "video", "--show", "--fov", 65) as live:
+        url = live.wait_until(lambda: re.search(r"Open (http://127.0.0.1:\d+/)", live.printed("err")))[1]
+        live.wait_until(lambda: re.search(r"s: 1 seen, 1\d° left, 1\.\d m", live.printed("out")))
+        fetch = build_opener(ProxyHandler({})).open
+        # The page as it is served, with the answer that it would fetch.
+        stand_in = f"{HELPERS} fetch = async () => new Response(JSON.stringify({fetch(url + 'now').read().decode()}));"
+        look = 'setTimeout(() => tell([one("#headline").textContent, one("#cameras text").textContent]), 500);'
+        page = fetch(url).read().decode().replace("<script>", f"<script>{stand_in}{look}")
+        with pytest.raises(HTTPError, match="403"):
+            fetch(Request(url + "now", headers={"Host": "another.name"}))
+    (tmp_path / "page.html").write_text(page)
+    words, ring = told((tmp_path / "page.html").as_uri())
+    assert words.startswith("1 seen") and ring == "1 seen"
+
+
+@needs_a_card
+def test_the_manuals_example_hears_an_array_alone():
+    (example,) = re.findall(r"```python\n([^`]*live\([^`]*)```", (ROOT / "docs/library.md").read_text())
+    with VirtualCard(TALK, NAME) as card, card.plugged_in():
+        environment = os.environ | card.environment
+        said = subprocess.check_output([sys.executable, "-c", example], env=environment, text=True, timeout=40)
+    assert re.search(r"1 .* 1[0-4]°", said)
+
+
+@needs_a_card
+def test_it_lists_the_devices_when_it_cannot_choose():
+    with VirtualCard(TALK[:99], NAME, "seeed-4mic-voicecard") as card, card.plugged_in():
+        command = [shutil.which("ssl-track"), "live", "--only", "audio"]
+        refused = subprocess.run(command, env=os.environ | card.environment, capture_output=True, text=True, timeout=40)
+    assert refused.returncode == 2 and "several of the sound cards" in refused.stderr
+    assert f"--device '{NAME}'" in refused.stderr and "respeaker_4mic_hat" in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [(["--rig", "humanoid"], "on a moving frame"), (["--only", "video", "--camera", "absent.avi"], "gives no picture")],
+)
+def test_what_cannot_run_is_refused(capsys, flags, message):
+    assert ssl_track("live", *flags) == 2 and message in capsys.readouterr().err
