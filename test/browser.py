@@ -13,7 +13,8 @@ HELPERS = """
 const pause = (seconds) => new Promise((done) => setTimeout(done, 1000 * seconds));
 const one = (selector) => document.querySelector(selector);
 const tell = (value) => console.log(`told ${JSON.stringify(value)} end`);
-const press = (key) => one("#time").dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
+const keydown = (key) => new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true });
+const press = (key) => one("#time").dispatchEvent(keydown(key));
 const move = (t) => ((one("#time").value = t), one("#time").dispatchEvent(new Event("input")));
 """
 

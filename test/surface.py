@@ -1,8 +1,8 @@
 """Everything by which other programs depend on this one, a line each. Run it to print them."""
 
+import dataclasses
 import re
 from argparse import _SubParsersAction
-from dataclasses import is_dataclass
 from inspect import signature
 
 from helpers import ROOT
@@ -33,8 +33,8 @@ def surface():
     lines += [f"topic {name} {kind}" for name, kind in re.findall(r"^\| `([/\w<>]+)` \| `(\w+/\w+)`", manual, re.M)]
     for name in set(ssl_track.__all__) - {"InputError", "__version__"}:
         public = getattr(ssl_track, name)
-        if is_dataclass(public):
-            lines += [f"library {name}.{one.name}" for one in fields(public)]
+        if dataclasses.is_dataclass(public):
+            lines += [f"library {name}.{one.name}" for one in dataclasses.fields(public)]
         else:
             lines += [f"library {name} {parameter}" for parameter in signature(public).parameters]
     for name, arguments in re.findall(r"^\| `(push_\w+|flush)\((.*?)\)`", (ROOT / "docs/library.md").read_text(), re.M):

@@ -37,7 +37,8 @@ def test_the_wheel_runs_outside_the_checkout_without_ros(humanoid, tmp_path, com
     assert run("--only", "audio").returncode == 0
     assert (tmp_path / "out/report.html").exists()
     soundfile.write(tmp_path / "take.wav", soundfile.read(humanoid / "ears.wav")[0], 16000)
-    program = "import ssl_track as it; print(it.__file__, len(list(it.track('take.wav', array='pepper'))), it.Pipeline('desk'))"
+    program = "from ssl_track import *; import ssl_track; Pipeline('desk'); states = track('take.wav', array='pepper')"
+    program += "; print(ssl_track.__file__, len(list(states)))"
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}, "text": True}
     assert subprocess.check_output([sys.executable, "-c", program], **outside).startswith(
         f"{site}/ssl_track/__init__.py 161"

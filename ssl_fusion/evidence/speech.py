@@ -8,7 +8,7 @@ from ssl_fusion.track import NO_EVIDENCE, PROOF, Track, weighed
 VERDICT_WEIGHT, MOST_REPEATS = 0.8, 4.2  # verdicts are not independent: what one counts for, and all that are like it
 SPEECH_LIMIT = 5.0  # log odds against speech; one verdict gives at most half
 LAPSE, LAPSED = 2.0, -1.5  # log odds for each second, and where they end
-TURN_GAP, SENTENCE = 1.5, 3.0  # s of silence that end a turn, and of a turn that proves a voice which is never clear
+TURN_GAP = 1.5  # s of silence that end a turn
 
 
 def affinity(track: Track, source: SoundObservation) -> float:
@@ -17,8 +17,9 @@ def affinity(track: Track, source: SoundObservation) -> float:
 
 
 def odds_after(track: Track, seconds: float) -> float:
-    """Short of proof, what spoke for a voice lapses. So a bark is soon nobody, and knocks do not add up."""
-    return max(track.speech - LAPSE * seconds, LAPSED) if LAPSED < track.speech < PROOF else track.speech
+    """Short of proof, what spoke for a voice lapses, more slowly after a long turn. So a bark is soon nobody."""
+    rate = LAPSE / max(to_seconds(track.spoke_at - track.turn_began) / TURN_GAP, 1)
+    return max(track.speech - rate * seconds, LAPSED) if LAPSED < track.speech < PROOF else track.speech
 
 
 def weigh(track: Track, source: SoundObservation) -> Track:
@@ -29,5 +30,4 @@ def weigh(track: Track, source: SoundObservation) -> Track:
     if source.speech <= 0.5 or track.sounding < 0.5:
         return track
     began = track.stamp if to_seconds(track.stamp - track.spoke_at) > TURN_GAP else track.turn_began
-    proven = to_seconds(track.stamp - began) > SENTENCE and track.speech > SPEECH_LIMIT
-    return track.but(spoke_at=track.stamp, turn_began=began, speech=PROOF if proven else track.speech)
+    return track.but(spoke_at=track.stamp, turn_began=began)

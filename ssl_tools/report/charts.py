@@ -71,7 +71,7 @@ def over_time(
             axes.fill_between(rows["t"], number - 0.35, number + 0.35, where=speaking, color=colour)
     sounding = sounds["speaking"] > 0
     bearing.plot(sounds["t"][sounding][::4], _azimuths(sounds, origin)[sounding][::4], markersize=3, **SOUND)
-    bearing.set(ylabel=f"degrees to the left, from {origin_name}", xlim=(0, recording.duration))
+    bearing.set(ylabel=f"azimuth from {origin_name} (°)", xlim=(0, recording.duration))
     figure.axes[-1].set(xlabel="time (s)")
     named = lines if len(lines) <= 10 else []
     for axes in speech:

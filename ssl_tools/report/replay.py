@@ -63,7 +63,7 @@ class Replay:
 
         def shown(photo: views.Photo) -> list[Any]:
             before = moments[max(bisect_right(stamps, photo.stamp) - 1, 0)]
-            return [self._time(photo.stamp), photo.with_rings(before)]
+            return [self._time(photo.stamp), photo.with_rings(before, self.pictures)]
 
         def view(estimates: Estimates) -> list[Any]:
             t = self._time(estimates.stamp)
@@ -84,7 +84,7 @@ class Replay:
         t, photos = self._time(look.frame.stamp), self._photos[look.frame.sensor]
         if look.picture and self._period * len(photos) <= t <= self.duration:
             photos.append(views.Photo.of(look, look.picture.pixels))
-        still = [one.position for one in views.scenery(look)]
+        still = views.scenery(look)
         living = [one.position for one in look.estimates.tracks if one.seen]
         self.pictures = still + [
             known

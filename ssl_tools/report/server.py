@@ -36,11 +36,12 @@ class Show:
     def now(self) -> dict[str, Any]:
         estimates, looks = self.estimates, self._looks
         photos = {name: views.Photo.of(look, look.picture.pixels) for name, look in looks.items() if look.picture}
+        pictures = [place for look in looks.values() for place in views.scenery(look)]
         return {
             "words": self.words,
             "sensors": self._sensors,
-            "view": views.from_above(estimates, [one.position for photo in photos.values() for one in photo.pictures]),
-            "photos": {name: photo.with_rings(estimates) for name, photo in photos.items()},
+            "view": views.from_above(estimates, pictures),
+            "photos": {name: photo.with_rings(estimates, pictures) for name, photo in photos.items()},
         }
 
     def close(self) -> None:

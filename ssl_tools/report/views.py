@@ -27,7 +27,6 @@ class Photo(NamedTuple):
     url: str
     pose: Pose
     lens: Intrinsics
-    pictures: list[Estimate]  # faces that were taken for pictures
 
     @classmethod
     def of(cls, look: Look, pixels: Array) -> "Photo":
@@ -37,29 +36,28 @@ class Photo(NamedTuple):
         for quality in QUALITIES:
             if len(jpeg := cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, quality])[1]) <= LARGEST:
                 break
-        return cls(frame.stamp, data_url(jpeg.tobytes(), "image/jpeg"), frame.pose, frame.intrinsics, scenery(look))
+        return cls(frame.stamp, data_url(jpeg.tobytes(), "image/jpeg"), frame.pose, frame.intrinsics)
 
-    def with_rings(self, estimates: Estimates) -> dict[str, Any]:
-        seconds = to_seconds(self.stamp - estimates.stamp)
-        rings = [self._ring(one, one.position + seconds * one.velocity) for one in (*estimates.tracks, *self.pictures)]
+    def with_rings(self, estimates: Estimates, pictures: Iterable[Array]) -> dict[str, Any]:
+        """`pictures` are the places of faces that were taken for pictures."""
+        rings = [self._ring(place, {}) for place in pictures]
+        for one in estimates.tracks:
+            place = one.position + to_seconds(self.stamp - estimates.stamp) * one.velocity
+            rings.append(self._ring(place, _flags(one), by_ear=not (one.seen or one.range_known)))
         return {"url": self.url, "size": [self.lens.width, self.lens.height], "rings": [one for one in rings if one]}
 
-    def _ring(self, one: Estimate, position: Array) -> dict[str, Any] | None:
-        """A voice's height is unsure, so its ring is as tall as the picture."""
-        if by_ear := not (one.seen or one.range_known or one.status is Status.SCENERY):
-            position = np.array([*position[:2], self.pose.position[2]])
-        point = self.pose.to_child(position)
+    def _ring(self, place: Array, flags: dict[str, Any], by_ear: bool = False) -> dict[str, Any] | None:
+        """A voice's height is unsure, so its ring is nearly as tall as the picture."""
+        point = self.pose.to_child(np.array([*place[:2], self.pose.position[2]]) if by_ear else place)
         if not (projected := self.lens.project(point)) or not self.lens.contains(pixel := projected[0]):
             return None
         radius = HEAD_RADIUS * self.lens.magnification(pixel) / float(np.linalg.norm(point))
-        return _flags(one) | {
-            "at": _rounded(*pixel),
-            "radii": _rounded(radius, 0.4 * self.lens.height if by_ear else radius),
-        }
+        return flags | {"at": _rounded(*pixel), "radii": _rounded(radius, 0.4 * self.lens.height if by_ear else radius)}
 
 
-def scenery(look: Look) -> list[Estimate]:
-    return [one for one in look.estimates.candidates if one.status is Status.SCENERY]
+def scenery(look: Look) -> list[Array]:
+    """Where the faces are that the tracker takes for pictures."""
+    return [one.position for one in look.estimates.candidates if one.status is Status.SCENERY]
 
 
 def from_above(estimates: Estimates, pictures: Iterable[Array]) -> dict[str, Any]:

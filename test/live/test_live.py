@@ -77,20 +77,23 @@ def running(folder, *flags, environment=None):
 @needs_a_card
 def test_both_devices_are_found_and_taken_up_again_and_the_recording_is_whole(clip, tmp_path):
     flags = "--camera", clip, "--json", "--record", tmp_path / "take"
-    with VirtualCard(TALK, NAME) as card, card.plugged_in() as unplug:
-        with running(tmp_path, *flags, environment=card.environment) as live:
-            person = live.wait_for_someone(seen=True, speaking=True)
-            assert np.degrees(np.arctan2(*person["position"][1::-1])) == pytest.approx(AZIMUTH, abs=3)
-            assert f"'{NAME}', taken for a respeaker_usb" in live.printed("err")
-            unplug()
-            live.wait_for_a_warning(f"'{NAME}' has stopped")
-            live.wait_for_someone(seen=True, speaking=False)
-            with card.plugged_in():
-                hidden = clip.rename(tmp_path / "hidden")
-                live.wait_for_a_warning("clip.avi' gives no picture")
-                live.wait_for_someone(seen=False, speaking=True)
-                hidden.rename(clip)
-                assert live.wait_for_someone(seen=True, speaking=True)["id"] == person["id"]
+    with (
+        VirtualCard(TALK, NAME) as card,
+        card.plugged_in() as unplug,
+        running(tmp_path, *flags, environment=card.environment) as live,
+    ):
+        person = live.wait_for_someone(seen=True, speaking=True)
+        assert np.degrees(np.arctan2(*person["position"][1::-1])) == pytest.approx(AZIMUTH, abs=3)
+        assert f"'{NAME}', taken for a respeaker_usb" in live.printed("err")
+        unplug()
+        live.wait_for_a_warning(f"'{NAME}' has stopped")
+        live.wait_for_someone(seen=True, speaking=False)
+        with card.plugged_in():
+            hidden = clip.rename(tmp_path / "hidden")
+            live.wait_for_a_warning("clip.avi' gives no picture")
+            live.wait_for_someone(seen=False, speaking=True)
+            hidden.rename(clip)
+            assert live.wait_for_someone(seen=True, speaking=True)["id"] == person["id"]
     times = [json.loads(line)["t"] for line in live.printed("out").splitlines()]
     summary, tracks = track(tmp_path / "take", tmp_path / "again")
     assert np.diff(times) == pytest.approx(0.05) and summary["duration"] == pytest.approx(times[-1], abs=0.3)

@@ -5,9 +5,10 @@ import re
 
 import pytest
 from browser import use
-from helpers import ssl_track
+from helpers import simulate, ssl_track
 
 from ssl_tools.report import replay, views
+from ssl_tools.simulator.scene_file import open_scene
 
 STATE = """const state = () => ({
   t: one("#time").valueAsNumber, clock: one("#clock").textContent, button: one("#play").textContent,
@@ -75,12 +76,13 @@ def test_picture_and_controls_fit_a_small_window_together(report, size):
     assert width > 280 and below < 0 and beside <= 0
 
 
-def test_people_come_first_the_poster_is_marked_and_a_speaker_in_view_has_a_ring(report):
-    script = """move(6); const rings = [...document.querySelectorAll("#cameras text")].map((label) => label.textContent);
+def test_people_come_first_the_poster_is_marked_and_a_speaker_in_view_has_a_ring(tmp_path):
+    report = report_of(simulate(open_scene("demo").values | {"duration": 9}, tmp_path), tmp_path / "out")
+    script = """move(1.2); const rings = [...document.querySelectorAll("#cameras text")].map((it) => it.textContent);
     tell([document.body.innerText, rings]);"""
     text, rings = use(report, script)
     assert text.index("Two people.") < text.index("Person 1 was there") < text.index("Play") < text.index("RMSE")
-    assert "One face kept still" in text and {"picture", "2 speaks"} <= set(rings)
+    assert "One face kept still" in text and {"picture", "1 speaks"} <= set(rings)
     run = packed(report)
     spoke = [t for t, view in run["views"] if t < 3 and any(one.get("speaking") for one in view["people"])]
     assert all(any(one["id"] == 1 for one in photo["rings"]) for t, photo in run["photos"]["eye"] if spoke[0] < t < 3)
