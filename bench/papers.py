@@ -1,4 +1,4 @@
-"""Prints the papers' tables in docs/measurements.md, or with --pictures draws those of docs/choosing.md.
+"""Prints the papers' tables in docs/measurements.md, or with --pictures draws those of docs/papers.md.
 
 ./run python bench/papers.py [--only PART] [--speech DIR] [--shared DIR] [--pictures DIR]
 """

@@ -1,4 +1,4 @@
-"""The pictures of docs/choosing.md, all from simulated input."""
+"""The pictures of docs/papers.md, all from simulated input."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-# Csóka 2021, for machines in the open. docs/methods.md lists what the thesis leaves open, and what was chosen.
+# Csóka 2021, for machines in the open. docs/papers.md lists what the thesis leaves open, and what was chosen.
 audio.method: music
 audio.block: 0.128
 audio.overlap: 0.5

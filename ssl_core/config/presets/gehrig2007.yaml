@@ -1,4 +1,4 @@
-# Gehrig 2007, chapter 5. docs/methods.md lists what the thesis leaves open, and what was chosen.
+# Gehrig 2007, chapter 5. docs/papers.md lists what the thesis leaves open, and what was chosen.
 audio.method: pairwise
 audio.peak_threshold: 0.18
 audio.delay_margin: 1.0

@@ -1,4 +1,4 @@
-# Grimm 2002. docs/methods.md lists what the thesis leaves open, and what was chosen.
+# Grimm 2002. docs/papers.md lists what the thesis leaves open, and what was chosen.
 audio.method: pairwise
 audio.block: 0.192
 audio.overlap: 0.5
