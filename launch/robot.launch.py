@@ -28,7 +28,8 @@ def start_nodes(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     rig_file = rig_path(Path(given["rig"]).expanduser()).resolve()
     rig = load_rig(rig_file)
-    clock = {"use_sim_time": is_on("use_sim_time")}
+    # A node's own parameter would beat the one that a parent launch sets.
+    clock = [{"use_sim_time": is_on("use_sim_time")}] if given["use_sim_time"] else []
     common = {
         "namespace": given["namespace"],
         "remappings": played_remaps(rig, given["played_on"]),
@@ -40,8 +41,8 @@ def start_nodes(context: LaunchContext) -> list[Action]:
         names = {"rig": str(rig_file), "preset": given["preset"], **spec.parameters}
         texts = {key: ParameterValue(value, value_type=str) for key, value in names.items()}
         program = {"package": "ssl_tracking", "executable": f"{spec.stage}_node", "name": spec.name}
-        actions.append(Node(**program, parameters=[clock, texts, *map(str, files)], output="screen", **common))
-    return actions + ([start_rviz(rig, parameters=[clock], **common)] if is_on("rviz") else [])
+        actions.append(Node(**program, parameters=[*clock, texts, *map(str, files)], output="screen", **common))
+    return actions + ([start_rviz(rig, parameters=clock, **common)] if is_on("rviz") else [])
 
 
 def warn_of_strays(file: Path, rig: Rig) -> list[Action]:
@@ -72,7 +73,7 @@ def generate_launch_description() -> LaunchDescription:
             ),
             DeclareLaunchArgument("params", default_value="", description="A ROS parameter file of settings"),
             DeclareLaunchArgument("namespace", default_value="", description="For the nodes and their topics"),
-            DeclareLaunchArgument("use_sim_time", default_value="false", description="Take time from /clock"),
+            DeclareLaunchArgument("use_sim_time", default_value="", description="Take time from /clock"),
             DeclareLaunchArgument("rviz", default_value="false", description="Open RViz"),
             DeclareLaunchArgument("capture", default_value="true", description="Record from the rig's devices"),
             DeclareLaunchArgument("hri", default_value="false", description="Publish people for ROS4HRI"),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ssl_audio.aec.own_voice import OwnVoice
+from ssl_audio.frontend.wiring import Wiring
 from ssl_core.config.rig import MicrophoneArray, Rig
 from ssl_core.config.settings import AudioSettings
 from ssl_core.geometry.frames import FrameTree
@@ -32,6 +33,7 @@ class AudioIntake:
         self._name, self._health, self._cut = array.name, health, cut
         self._placement = Placement(rig, array, frames, health)
         self.own_voice = OwnVoice(array, settings, health)
+        self.wiring = Wiring(array, rig.speed_of_sound, health)
         self.waiting: PoseQueue[Any] = PoseQueue(self._placement.pose, health)
         self.heard_until = 0  # the capture time of the last sample
         self.cleaned: list[AudioChunk] = []  # what the last event gave
@@ -55,7 +57,7 @@ class AudioIntake:
         if arrival is not None and self._placement.note_arrival(chunk.end, arrival):
             self.waiting.clear()
         self._health.corrections[self._name, LATENCY] = to_seconds(self._placement.lead)
-        chunk = chunk.at(self._placement.captured(chunk.stamp))
+        chunk = self.wiring.corrected(chunk.at(self._placement.captured(chunk.stamp)))
         self.heard_until, self.cleaned = chunk.end, self.own_voice.canceller.clean(chunk)
         for cleaned in self.cleaned:
             for stamp, piece in self._cut(cleaned):

@@ -35,11 +35,10 @@ if TYPE_CHECKING:
     from ssl_audio.localization.imaging.survey import Survey
 
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
-SILENT_BLOCKS = 15
 TURN = 0.03  # rad
 MAP_PERIOD, MAP_DEPTH_DB = SECOND // 6, 20
 
-Piece = tuple[int, Array, Array]  # a block's stamp, its spectra, and those of the speech band
+Piece = tuple[int, Array, Array, Array]  # a block's stamp, its samples, its spectra, and those of the speech band
 
 
 class AudioStage:
@@ -59,7 +58,7 @@ class AudioStage:
         self._stream = Stream(self.intake.own_voice.canceller.with_echo, health, self._start)
         self._heard: Array | None = None  # the last block's spectra
         self._survey: Survey | None = None  # made when a map is first asked for
-        self._silent_blocks = self._mapped_at = 0
+        self._mapped_at = 0
         self.last_block: AudioBlock | None = None
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
@@ -97,7 +96,7 @@ class AudioStage:
 
     def _cut(self, chunk: AudioChunk) -> Iterator[tuple[int, Piece]]:
         for stamp, samples in self._stream.push(chunk):
-            yield stamp, (stamp, *self._framer.with_speech_band(samples))
+            yield stamp, (stamp, samples, *self._framer.with_speech_band(samples))
 
     def _start(self, sample_rate: int) -> tuple[int, int]:
         microphones = self._array.microphones
@@ -110,6 +109,7 @@ class AudioStage:
 
     def _use(self, working: list[int]) -> None:
         self._working, microphones, framer = working, self._array.microphones[working], self._framer
+        self._inverted = self.intake.wiring.inverted  # what was learnt under other signs is void
         shell = shell_of(microphones, self._array.shell_radius, self._speed)
         self._geometry = Geometry(microphones, self._speed, shell)
         self._classifier = self._detector and SpeechClassifier(self._geometry, framer, self._detector)
@@ -122,13 +122,13 @@ class AudioStage:
         self._heard = self._survey = None
 
     def _measure(self, piece: Piece, pose: Pose) -> AudioBlock:
-        stamp, spectra, speech_band = piece
+        stamp, samples, spectra, speech_band = piece
         duration = to_stamp(self._framer.length / self._sample_rate)
         muted = self.intake.own_voice.drowns(stamp - duration // 2, stamp + duration // 2)
         count, echo = len(self._array.channels), None
         if self._array.has_playback:
             spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]
-        usable, turning = self._check_channels(spectra), self._is_turning(pose)
+        usable, turning = self._check_channels(spectra, samples), self._is_turning(pose)
         if len(self._working) < speech_band.shape[2]:
             spectra, speech_band = spectra[..., self._working], speech_band[..., self._working]
         echo = echo[..., self._working] if echo is not None and echo.any() else None
@@ -148,19 +148,16 @@ class AudioStage:
         self._health.count("sources", len(sources))
         return AudioBlock(self._array.name, stamp, duration, pose, microphones, speed, tuple(sources))
 
-    def _check_channels(self, spectra: Array) -> bool:
+    def _check_channels(self, spectra: Array, samples: Array) -> bool:
         """Leaves bad microphones out, and says whether enough are left."""
-        self._silent_blocks = 0 if spectra[0].any() or spectra.any() else self._silent_blocks + 1
-        if self._silent_blocks >= SILENT_BLOCKS:
-            self._health.fault("digital silence", "every sample is zero; is the device muted, or the wrong one?")
-        self._monitor.observe(spectra)
+        self._monitor.observe(spectra, samples)
         if faults := self._monitor.faults:
             named = ", ".join(f"channel {self._array.channels[index]} is {fault}" for index, fault in faults.items())
             self._health.fault("bad channels", f"{named}, and left out")
         working = [index for index in range(spectra.shape[2]) if index not in faults]
-        if len(working) >= 2 and working != self._working:
+        if len(working) >= 2 and (working != self._working or self.intake.wiring.inverted != self._inverted):
             self._use(working)
-        return len(working) >= 2 and not self._silent_blocks
+        return len(working) >= 2 and bool(spectra[0].any() or spectra.any())
 
     def _is_turning(self, pose: Pose) -> bool:
         """Whether the array faces another way than it did while the noise was learnt."""

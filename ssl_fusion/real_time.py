@@ -39,6 +39,7 @@ class RealTimeFusion(FusionStage):
                 used.append(one)
                 due = pacing.after_measurement(self.tracker.newest, one.end == self.tracker.newest, now, wall)
         self._arrived.clear()
+        self.watchdog.look(now)
         published = [] if due is None else [self._published(due)]
         if not pacing.published:  # before the first measurement, the lists are empty and on the receiver's clock
             if wall >= self._idle_until:

@@ -15,6 +15,7 @@ from ssl_core.units import SECOND, to_seconds, to_stamp
 from ssl_fusion.alignment.array import ArrayAlignment
 from ssl_fusion.alignment.odometry import SteadyFrame
 from ssl_fusion.tracker import Tracker
+from ssl_fusion.watchdog import Watchdog
 
 POSES = 24  # that are kept of each sensor
 RETIMED = SECOND // 25  # a smaller change in a camera's latency moves no face by much
@@ -26,6 +27,7 @@ class FusionStage:
     def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
         self._rig, self._health = rig, health
         self.tracker = Tracker(rig, settings, health)
+        self.watchdog = Watchdog((one.name for one in rig.sensors), health)
         window = settings.fusion.late_window
         self._clocks = Clocks({one.name: to_stamp(window + max(one.latency, 0)) for one in rig.sensors})
         self._paths = {one.name: Trajectory(POSES) for one in rig.sensors}
@@ -42,6 +44,7 @@ class FusionStage:
 
     def add(self, measurement: Measurement, arrival: int) -> list[Measurement]:
         """Gives those that the tracker has now used, as it used them. `arrival` is on the receiver's clock."""
+        self.watchdog.note(measurement.sensor)
         ready = self._aligned(measurement, arrival) if measurement.sensor in self._paths else [measurement]
         return [one for one in ready if self.tracker.add(one)]
 

@@ -102,6 +102,9 @@ class Tracker:
             if lead < 0:
                 self._health.fault("clock jumps", f"time went back by {to_seconds(-lead):.1f} s; the tracks were reset")
                 self.reset()
+            else:
+                message = f"time leapt ahead by {to_seconds(lead):.1f} s: a gap in the input, or a clock that was set"
+                self._health.fault("clock jumps", message)
             return True
         side = "behind" if lead < 0 else "ahead of"
         self._health.fault(

@@ -8,11 +8,14 @@ import re
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
 from ssl_core import __version__
 from ssl_core.errors import InputError
+
+ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,7 +24,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, value in (("OPENBLAS_NUM_THREADS", "1"), ("OPENCV_LOG_LEVEL", "OFF"), ("OPENCV_FFMPEG_LOGLEVEL", "-8")):
         os.environ.setdefault(name, value)
     logging.getLogger("ssl_track").addHandler(logging.NullHandler())  # each command tells of faults in its own way
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that nodes and partial results are cleared away
+    for number in ENDINGS:
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _interrupt)
     try:
         return import_module(f"ssl_tools.commands.{options.module}").main(options) or 0
     except InputError as error:
@@ -34,11 +39,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "use ./run, or source a ROS 2 workspace with ssl_tracking built" if ros else "`ssl-track setup` brings it"
         )
         message = f"this needs the Python module '{error.name}'; {cure}"
-    except KeyboardInterrupt:
-        print("ssl-track: interrupted; no result was changed", file=sys.stderr)
+    except KeyboardInterrupt as interruption:
+        with suppress(OSError):  # the terminal may be gone
+            print("; ".join(["ssl-track: interrupted", *interruption.args]), file=sys.stderr)
         return 130
     print(f"ssl-track: {message}", file=sys.stderr)
     return 2
+
+
+def _interrupt(*_: object) -> None:
+    """As Ctrl-C does, so that nodes and partial results are cleared away. A second signal must not stop that."""
+    for number in ENDINGS:
+        signal.signal(number, lambda *_: None)
+    raise KeyboardInterrupt
 
 
 def _parser() -> argparse.ArgumentParser:

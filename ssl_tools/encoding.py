@@ -8,6 +8,7 @@ from ssl_core.config.rig import Rig
 from ssl_core.geometry.frames import Transform
 from ssl_core.types.events import AudioChunk, Calibration, Depth, Detections, Event, Picture, Playback
 from ssl_core.units import SECOND, Array
+from ssl_ros.conversions.decoding import CAMERA_INFO
 from ssl_ros.conversions.detections import DETECTIONS_TYPE
 from ssl_ros.conversions.images import RAW_IMAGE
 from ssl_ros.drivers import AUDIO_TYPE
@@ -34,12 +35,15 @@ def encode(event: Event, rig: Rig, shift: int = 0) -> Packet:
     elif isinstance(event, Depth):
         topic, kind = str(rig.cameras[event.sensor].depth_topic), event.pixels.dtype.newbyteorder("<")
         message = _image(
-            _header(event.stamp + shift, ""), event.pixels.astype(kind), "16UC1" if kind.kind == "u" else "32FC1"
+            _header(event.stamp + shift, event.frame_id),
+            event.pixels.astype(kind),
+            "16UC1" if kind.kind == "u" else "32FC1",
         )
     elif isinstance(event, Detections):
         topic, message = rig.cameras[event.sensor].input_topic, _detections(event, shift)
     elif isinstance(event, Calibration):
-        topic, message = rig.cameras[event.sensor].info_topic, _camera_info(event)
+        camera = rig.cameras[event.sensor]
+        topic, message = camera.depth_info_topic if event.of_depth else camera.info_topic, _camera_info(event)
     elif isinstance(event, Transform):
         topic, message = "/tf_static" if event.stamp is None else "/tf", _transforms(event, shift)
     else:
@@ -82,7 +86,7 @@ def _camera_info(event: Calibration) -> Any:
     )
     whole = _make("sensor_msgs/msg/RegionOfInterest", 0, 0, 0, 0, False)
     size, distortion = (lens.height, lens.width), (lens.distortion_model, np.array(lens.distortion, float))
-    return _make("sensor_msgs/msg/CameraInfo", _header(0, ""), *size, *distortion, *matrices, 0, 0, whole)
+    return _make(CAMERA_INFO, _header(0, ""), *size, *distortion, *matrices, 0, 0, whole)
 
 
 def _transforms(event: Transform, shift: int) -> Any:

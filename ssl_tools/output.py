@@ -1,47 +1,127 @@
-"""Puts results in place only once they are whole."""
+"""Puts results in place only once they are whole, and never over a file that someone else wrote."""
 
-import shutil
+import errno
+import hashlib
+import json
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ssl_core.errors import InputError
 
-
-@contextmanager
-def staged(out: Path, owned: Collection[str] = ()) -> Iterator[Path]:
-    """Yields an empty folder to write into. If that ends well, its entries replace those in `out`.
-
-    `owned` names entries that an earlier run may have left, and that must not outlive its other results.
-    A folder is replaced only if it is named there, with a slash at its end.
-    """
-    created = not out.exists()
-    if not (created or out.is_dir()):
-        raise InputError(f"{out}: --out must be a folder, and this is a file")
-    out.mkdir(parents=True, exist_ok=True)
-    try:
-        with TemporaryDirectory(dir=out, prefix=".partial-") as temporary:
-            new, old = Path(temporary, "new"), Path(temporary, "old")
-            new.mkdir()
-            old.mkdir()
-            yield new
-            names = sorted({*(name.rstrip("/") for name in owned), *(entry.name for entry in new.iterdir())})
-            for name in names:
-                if (out / name).is_dir() and f"{name}/" not in owned:
-                    raise InputError(f"{out / name}: a folder is in the way of the result")
-            _swap(out, new, old, names)
-    except BaseException:
-        if created:
-            shutil.rmtree(out, ignore_errors=True)
-        raise
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def _swap(out: Path, new: Path, old: Path, names: list[str]) -> None:
-    moves = [(out / name, old / name) for name in names if (out / name).exists()]
-    moves += [(new / name, out / name) for name in names if (new / name).exists()]
+class Output:
+    """A folder of results. A hidden ledger there has the hash of each file that a command wrote."""
+
+    def __init__(self, path: Path, command: str = "", replaceable: Collection[str] = ()) -> None:
+        """Where there is no ledger, `replaceable` names what is known to be results. No `command` keeps none."""
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path}: --out must be a folder, and this is a file")
+        self._path = path
+        self._ledger = f".ssl-track-{command}.json" if command else ""
+        self._written = read_json(path / self._ledger) if command else {}
+        self._replaceable = () if self._written else replaceable
+
+    def refuse_foreign(self, *names: str) -> None:
+        for name in names:
+            if (path := self._path / name).is_dir():
+                raise InputError(f"{path}: a folder is in the way of the result")
+            if (path.exists() or path.is_symlink()) and name not in self._replaceable and not self._is_ours(name):
+                cause = "has been changed since it was written" if name in self._written else "is not a known result"
+                raise InputError(f"{path}: {cause}, so it is not replaced; move it away, or give another --out")
+
+    @contextmanager
+    def staged(self, outdated: Collection[str] = ()) -> Iterator[Path]:
+        """Yields an empty folder to write into. If that ends well, its files go to their places.
+
+        Earlier results that match a pattern in `outdated` are removed, so that they do not outlive the others.
+        """
+        created = not self._path.exists()
+        self._path.mkdir(parents=True, exist_ok=True)
+        try:
+            with TemporaryDirectory(dir=self._path, prefix=".partial-") as temporary:
+                (new := Path(temporary, "new")).mkdir()
+                with self._naming_failures(new):
+                    yield new
+                    self._put_in_place(new, Path(temporary, "old"), outdated)
+        finally:
+            if created:
+                with suppress(OSError):  # unless it is empty
+                    self._path.rmdir()
+
+    @contextmanager
+    def _naming_failures(self, new: Path) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt("no result was changed") from None
+        except InputError as error:
+            raise InputError(str(error).replace(str(new), str(self._path))) from error
+        except OSError as error:
+            if error.errno not in NO_ROOM:
+                raise
+            # Only opening a file names it in the error. Otherwise it is the one that was written to last.
+            last = error.filename or max(_files(new).values(), key=lambda one: one.stat().st_mtime_ns, default=new)
+            name = str(last).replace(str(new), str(self._path))
+            raise InputError(f"{name}: could not be written: {error.strerror}; no result was changed") from error
+
+    def _put_in_place(self, new: Path, old: Path, outdated: Collection[str]) -> None:
+        results = _files(new)
+        self.refuse_foreign(*results)
+        earlier = [name for name in self._written if name not in results and self._is_ours(name)]
+        stale = {name for name in earlier if any(map(Path(name).match, outdated))}
+        if self._ledger:
+            ledger = {name: self._written[name] for name in earlier if name not in stale}
+            ledger |= {name: _digest(file) for name, file in results.items()}
+            (new / self._ledger).write_text(json.dumps(ledger, indent=1) + "\n")
+            results[self._ledger] = new / self._ledger
+        moves = [(self._path / name, old / name) for name in (*results, *stale) if (self._path / name).exists()]
+        _move_all(moves + [(file, self._path / name) for name, file in results.items()])
+        for folder in {Path(name).parent for name in stale} - {Path()}:
+            with suppress(OSError):
+                (self._path / folder).rmdir()
+
+    def _is_ours(self, name: str) -> bool:
+        path = self._path / name
+        inside = not Path(name).is_absolute() and ".." not in Path(name).parts and not path.is_symlink()
+        return name in self._written and inside and path.is_file() and _digest(path) == self._written[name]
+
+
+def read_json(path: Path) -> dict[str, object]:
+    """Empty unless the file holds an object."""
+    with suppress(OSError, ValueError, RecursionError):
+        if isinstance(values := json.loads(path.read_bytes()), dict):
+            return values
+    return {}
+
+
+def beginning(path: Path) -> bytes:
+    """By which a result that is in no ledger may be known. Empty if there is no such file."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(256)
+    return b""
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    return {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*")) if path.is_file()}
+
+
+def _digest(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while piece := file.read(2**20):
+            digest.update(piece)
+    return digest.hexdigest()
+
+
+def _move_all(moves: list[tuple[Path, Path]]) -> None:
+    """Or none."""
     try:
         for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
             source.rename(target)
     except BaseException:
         for source, target in reversed(moves):

@@ -74,6 +74,16 @@ class Score:
         return float(2 * right / (self.person_instants + len(self.matches) + self.false_tracks))
 
 
+def truth_mismatch(truth: Table, first: float, last: float) -> str:
+    """Says so if no row of the truth lies between two times."""
+    if not len(t := truth["t"]) or ((first <= t) & (t <= last)).any():
+        return ""
+    return (
+        f"its t runs from {t[0]:.1f} to {t[-1]:.1f} s, and the tracks' from {first:.1f} to {last:.1f} s, so the score "
+        "means nothing; count t in seconds from the recording's start"
+    )
+
+
 def read_truth(path: Path) -> Table:
     truth = read_table(path, TRUTH_COLUMNS)
     if len(set(zip(truth["t"], truth["id"], strict=True))) < len(truth["t"]):

@@ -9,6 +9,7 @@ import numpy as np
 from ssl_audio.separation.frames import HOP, RATE, Analysis, Frame
 from ssl_audio.separation.voice_stream import VoiceStream
 from ssl_core.config.settings import VoiceSettings
+from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.events import AudioChunk
 from ssl_core.units import Array, to_seconds, to_stamp
@@ -17,8 +18,17 @@ from ssl_track.inputs.recording import Recording
 from ssl_track.tables import Table, stack
 
 VOICE_FILES = "voice-[0-9]*.wav"
+LONGEST = 36 * 3600  # s: a WAV file ends at 4 GB
 LEAD = 0.6  # s before a track is confirmed, which hold its first words
 HEADER = struct.Struct("<4sI4s4sIHHIIHH4sI")
+
+
+def refuse_too_long(recording: Recording) -> None:
+    if recording.duration > LONGEST:
+        raise InputError(
+            f"--voices: a voice's file is as long as the recording, and this one spans {recording.duration / 3600:.0f} "
+            f"hours, where {LONGEST / 3600:.0f} are the most; if its clock leaps, cut it there"
+        )
 
 
 def write_voices(recording: Recording, tracks: Table, settings: VoiceSettings, folder: Path) -> None:

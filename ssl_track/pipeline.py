@@ -193,6 +193,7 @@ class Pipeline:
         """The estimates that are due before a time."""
         due, next_stamp = [], stamp // PERIOD * PERIOD if self._due is None else self._due
         while next_stamp < stamp:
+            self._fusion.watchdog.look(next_stamp)
             due.append(estimates := self._fusion.estimates(next_stamp, candidates=False))
             idle = stamp - next_stamp > LONGEST_IDLE and not (estimates.tracks or estimates.sounds)
             next_stamp += (stamp - next_stamp) // PERIOD * PERIOD if idle else PERIOD

@@ -22,6 +22,8 @@ TRACK_COLUMNS = ("t", "id", "x", "y", "z", "vx", "vy", "vz", *COVARIANCE_COLUMNS
 ADDED_COLUMNS = ("speaker",)  # which the first release's files lack
 NAME_COLUMNS = ("frame", "id")
 COMMENT = re.compile(r"(?i:sep=)|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #N/A or #DIV/0!
+FORMULA = re.compile(r"'*[-=+@]")  # to a spreadsheet. Such a name is written after an apostrophe.
+LATEST = 4e9  # s
 MOST_TITLE_ROWS = 50
 FLAGS = {"0": 0.0, "1": 1.0, "false": 0.0, "true": 1.0}
 
@@ -45,6 +47,8 @@ def table_writer(path: Path, columns: Sequence[str]) -> Iterator[Callable[[Seque
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.9g}"
+    if isinstance(value, str):
+        return "'" + value if FORMULA.match(value) else value
     return int(value) if isinstance(value, bool) else value
 
 
@@ -109,10 +113,14 @@ def _header_index(lines: list[str], columns: Sequence[str]) -> int:
 
 def _parse(column: str, text: str, decimal_comma: bool) -> str | float:
     if column in NAME_COLUMNS and text:
-        return text
+        return text.removeprefix("'") if FORMULA.match(text) else text
     if column in FLAG_COLUMNS and text.lower() in FLAGS:
         return FLAGS[text.lower()]
     value = float((text.replace(",", ".") if decimal_comma else text).replace("−", "-"))
-    if not math.isfinite(value) or (column in FLAG_COLUMNS and value not in (0, 1)):
+    if (
+        not math.isfinite(value)
+        or (column == "t" and abs(value) > LATEST)
+        or (column in FLAG_COLUMNS and value not in (0, 1))
+    ):
         raise ValueError(text)
     return value

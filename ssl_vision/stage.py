@@ -13,6 +13,7 @@ from ssl_core.types.estimates import Estimates
 from ssl_core.types.events import Detections, Picture
 from ssl_core.types.measurements import CameraFrame, Face
 from ssl_vision.analysis.depth import DepthMeter
+from ssl_vision.camera.dots import DotFilter
 from ssl_vision.camera.exposure import Exposure
 from ssl_vision.camera.freeze import Freeze
 from ssl_vision.camera.image import PosedImage
@@ -39,8 +40,8 @@ class VisionStage:
         self._camera, self._settings, self._health = camera, settings, health
         self.intake = CameraIntake(rig, camera, frames, health, settings.fusion.self_calibrate)
         self._detectors = None if camera.detections_topic else choose_detectors(settings.vision, health)
-        self._freeze = Freeze(health)
-        self._depth = DepthMeter(self.intake.depths, settings.people.face_width, self.intake.timing.pose, health)
+        self._freeze, self._dots = Freeze(health), DotFilter(health)
+        self._depth = DepthMeter(self.intake, camera.depth_unit, settings.people.face_width, health)
         self._search: FaceSearch | None = None
 
     @property
@@ -58,7 +59,8 @@ class VisionStage:
             inside = [box for box in event.boxes if lens.contains(np.array(box))]
             picture, finds = None, Finds([(foreign_box(*box), math.nan) for box in inside], [], [])
         else:
-            picture, image = event, PosedImage(event.pixels, event.stamp, pose, Exposure.of(event.pixels))
+            pixels = self._dots.clean(event.pixels, event.stamp)
+            picture, image = event, PosedImage(pixels, event.stamp, pose, Exposure.of(pixels))
             if self._freeze.is_stale(image):
                 self._health.count("frames repeated")
                 return None

@@ -1,4 +1,5 @@
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -35,6 +36,11 @@ def models(shared, monkeypatch):
 @pytest.fixture
 def yunet_model(shared):
     return shared / "models/face_detection_yunet_2023mar.onnx"
+
+
+@pytest.fixture
+def copy(humanoid, tmp_path):
+    return shutil.copytree(humanoid, tmp_path / "copy", ignore=shutil.ignore_patterns("bag"))
 
 
 @pytest.fixture(scope="session")

@@ -37,7 +37,7 @@ class Analysis:
         for middle, samples in self._stream.push(chunk):
             spectra = fft.rfft(samples * self._window, axis=0, norm="forward")[: len(self._frequencies)]
             # A dead microphone hears no noise, so a beamformer would trust it most.
-            self._monitor.observe(spectra[self._frequencies > 300, None])
+            self._monitor.observe(spectra[self._frequencies > 300, None], samples)
             working = [index for index in range(samples.shape[1]) if index not in self._monitor.faults]
             if working != self._working and working:
                 self._use(working)

@@ -1,5 +1,6 @@
 """The sensors, and where they are."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 
 BODY_IN_OPTICAL = Pose(rotation=OPTICAL_FROM_BODY)
+TRANSPORTS = ("compressed", "compressedDepth", "ffmpeg")  # as image_transport ends a topic's name
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,8 @@ class MicrophoneArray(Sensor):
     sample_rate: int | None
     channel_count: int
     sample_format: str
+    playback_format: tuple[int | None, int, str]  # the same three, of `playback_topic`
+    borrows_info: bool = False  # the audio_info beside it is another stream's
 
     @property
     def info_topic(self) -> str:
@@ -69,8 +73,10 @@ class MicrophoneArray(Sensor):
 
     @property
     def playback(self) -> "MicrophoneArray":
-        """The stream on `playback_topic`. Should it carry no format, it is mono and otherwise like the array's."""
-        return replace(self, topic=self.playback_topic or "", channel_count=1)
+        """The stream on `playback_topic`."""
+        topic, (rate, channels, sample_format) = self.playback_topic or "", self.playback_format
+        stream = replace(self, topic=topic, sample_rate=rate, channel_count=channels, sample_format=sample_format)
+        return replace(stream, borrows_info=stream.info_topic == self.info_topic)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,7 +84,9 @@ class Camera(Sensor):
     intrinsics: Intrinsics | None  # None: from camera_info
     rectified: bool  # whether its pictures are
     depth_topic: str | None
+    depth_unit: float  # m for each count of 16-bit depth
     detections_topic: str | None  # of faces, in place of the pictures
+    face_classes: tuple[str, ...]  # of the detections; if none are given, their names decide
     device: str | None  # for `ssl-track live`: a webcam's index or path
 
     @property
@@ -87,7 +95,23 @@ class Camera(Sensor):
 
     @property
     def info_topic(self) -> str:
-        return _sibling(self.topic.removesuffix("/compressed"), "camera_info")
+        return _sibling(without_transport(self.topic), "camera_info")
+
+    @property
+    def depth_info_topic(self) -> str:
+        """Empty unless the depth may have one of its own."""
+        topic = _sibling(without_transport(self.depth_topic), "camera_info") if self.depth_topic else ""
+        return "" if topic == self.info_topic else topic
+
+
+def without_transport(topic: str) -> str:
+    base, _, last = topic.rpartition("/")
+    return base if last in TRANSPORTS else topic
+
+
+def is_named_rectified(topic: str) -> bool:
+    """image_proc, and the drivers that rectify, all put "rect" in the picture's name."""
+    return "rect" in re.split("[_/]", "/".join(without_transport(topic).split("/")[-3:]))
 
 
 def _sibling(topic: str, name: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ssl_core.config.rig import BODY_IN_OPTICAL, Camera, Cone, MicrophoneArray, Rig, Room
+from ssl_core.config.rig import BODY_IN_OPTICAL, Camera, Cone, MicrophoneArray, Rig, Room, is_named_rectified
 from ssl_core.config.yaml_file import Section, suggest
 from ssl_core.errors import InputError
 from ssl_core.geometry.camera import Intrinsics
@@ -15,17 +15,18 @@ from ssl_core.geometry.pose import Pose, unit_vector
 from ssl_core.geometry.tdoa import aperture, speed_of_sound
 from ssl_core.units import Array
 
-MOST_MICROPHONES = 128
+MOST_SENSORS, MOST_MICROPHONES = 64, 128
 WIDEST_ARRAY = 20.0  # m
 OFF_SHELL = 0.4  # share of its radius by which a microphone may miss a head, since no head is round
 POSE_KEYS = ("parent", "position", "rpy_deg")
 SENSOR_KEYS = (*POSE_KEYS, "topic", "start", "latency")
 STREAM_KEYS = ("device", "sample_rate", "channel_count", "sample_format")
-PLAYBACK_KEYS = ("playback_channel", "playback_topic")
+PLAYBACK_KEYS = ("playback_channel", "playback_topic", "playback_format")
 MODELS = Path(__file__).with_name("array_models.yaml")
 EXAMPLES = {path.stem: path for path in MODELS.with_name("rigs").glob("*.yaml")}
 INTRINSIC_KEYS = ("width", "height", "fx", "fy", "cx", "cy", "distortion", "distortion_model")
 FURTHER_TOPICS = ("depth_topic", "detections_topic")
+FURTHER_KEYS = (*FURTHER_TOPICS, "depth_unit", "face_classes")
 
 
 def load_rig(path: str | os.PathLike[str]) -> Rig:
@@ -48,6 +49,8 @@ def parse_rig(top: Section) -> Rig:
     frame = top.text("frame").lstrip("/")
     if "temperature_c" in top and "speed_of_sound" in top:
         top.fail("give temperature_c or speed_of_sound, not both")
+    if len(top.section("arrays").values) + len(top.section("cameras").values) > MOST_SENSORS:
+        top.fail(f"a rig may have {MOST_SENSORS} sensors at most")
     in_air = speed_of_sound(top.number("temperature_c", 20, low=-50, high=60))
     arrays = {name: _array(name, entry, frame) for name, entry in top.named_sections("arrays").items()}
     cameras = {name: _camera(name, entry, frame) for name, entry in top.named_sections("cameras").items()}
@@ -116,10 +119,22 @@ def _array(name: str, entry: Section, frame: str) -> MicrophoneArray:
         playback_channel=playback_channel,
         playback_topic=_topic(entry, "playback_topic") if "playback_topic" in entry else None,
         device=entry.text("device") if "device" in entry else None,
-        sample_rate=entry.integer("sample_rate", low=4000, high=192_000) if "sample_rate" in entry else None,
+        sample_rate=_sample_rate(entry),
         channel_count=entry.integer("channel_count", max(model.integer("channel_count", 0), used), 1, MOST_MICROPHONES),
         sample_format=entry.text("sample_format", "S16LE"),
+        playback_format=_playback_format(entry),
     )
+
+
+def _sample_rate(entry: Section) -> int | None:
+    return entry.integer("sample_rate", low=4000, high=192_000) if "sample_rate" in entry else None
+
+
+def _playback_format(entry: Section) -> tuple[int | None, int, str]:
+    """By default mono, and otherwise like the array's."""
+    (own := entry.section("playback_format")).allow("sample_rate", "channel_count", "sample_format")
+    sample_format = own.text("sample_format", entry.text("sample_format", "S16LE"))
+    return _sample_rate(own) or _sample_rate(entry), own.integer("channel_count", 1, 1, MOST_MICROPHONES), sample_format
 
 
 def _model(entry: Section) -> Section:
@@ -166,16 +181,17 @@ def _mask(entry: Section) -> Cone:
 
 
 def _camera(name: str, entry: Section, frame: str) -> Camera:
-    entry.allow(*SENSOR_KEYS, *INTRINSIC_KEYS, "calibration", "rectified", "device", *FURTHER_TOPICS)
+    entry.allow(*SENSOR_KEYS, *INTRINSIC_KEYS, "calibration", "rectified", "device", *FURTHER_KEYS)
     sensor = _sensor(name, entry, frame, "image_raw")
-    # image_proc, and the drivers that rectify, all put "rect" in the picture's name.
-    named_so = "rect" in re.split("[_/]", "/".join(sensor["topic"].removesuffix("/compressed").split("/")[-3:]))
-    rectified = entry.flag("rectified") if "rectified" in entry else named_so
+    rectified = entry.flag("rectified") if "rectified" in entry else is_named_rectified(sensor["topic"])
     intrinsics = _intrinsics(entry, rectified)
     if intrinsics is None and not any(key in entry for key in POSE_KEYS):
         sensor.update(parent=None, mount=BODY_IN_OPTICAL)
     depth, detections = (_topic(entry, key) if key in entry else None for key in FURTHER_TOPICS)
     sensor.update(depth_topic=depth, detections_topic=detections, rectified=rectified)
+    sensor.update(
+        depth_unit=entry.number("depth_unit", 0.001, low=1e-5, high=0.1), face_classes=entry.names("face_classes")
+    )
     return Camera(**sensor, intrinsics=intrinsics, device=str(entry.values["device"]) if "device" in entry else None)
 
 

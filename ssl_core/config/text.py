@@ -10,12 +10,17 @@ from ssl_core.errors import InputError
 ODD_SPACE = re.compile(r"(?<!\w)[\u00a0\u2007\u202f]|[\u00a0\u2007\u202f](?!\w)")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, most_bytes: int | None = None) -> str:
     """In the Unicode encoding that a byte-order mark names, or in UTF-8, or failing that in Windows' code page 1252."""
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            raw = file.read(most_bytes and most_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
+    except ValueError as error:  # of a name with a zero byte
+        raise InputError(f"{str(path)!r}: {error}") from error
+    if most_bytes and len(raw) > most_bytes:
+        raise InputError(f"{path}: larger than {most_bytes >> 20} MB, which is the limit for such a file")
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", "replace")
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

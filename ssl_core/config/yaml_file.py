@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
-import yaml
 
-from ssl_core.config.text import read_text
+from ssl_core.config.yaml_loader import load_yaml
 from ssl_core.errors import InputError
 from ssl_core.units import Array
+
+LARGEST_NUMBER = 4e9  # as seconds, the span of a stamp
+FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
@@ -20,17 +22,6 @@ def suggest(name: str, known: Iterable[str]) -> str:
     names = sorted(known)
     nearest = get_close_matches(name.lower(), names, n=1, cutoff=0.5)
     return f"did you mean '{nearest[0]}'?" if nearest else f"known: {', '.join(names)}"
-
-
-class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, which would silently replace a sensor or a setting."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        names = [key.value for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
-            if key.value in names[:index]:
-                raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
-        return super().construct_mapping(node, deep)
 
 
 class Section:
@@ -45,13 +36,7 @@ class Section:
 
     @classmethod
     def load(cls, path: Path) -> Section:
-        try:
-            return cls(yaml.load(read_text(path), _Loader), path)
-        except yaml.MarkedYAMLError as error:
-            line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-            raise InputError(f"{path}: {line}{error.problem}") from error
-        except yaml.YAMLError as error:
-            raise InputError(f"{path}: not YAML: {str(error).splitlines()[0]}") from error
+        return cls(load_yaml(path), path)
 
     def __contains__(self, key: str) -> bool:
         return self.values.get(key) is not None
@@ -81,15 +66,22 @@ class Section:
     def text(self, key: str, default: str | None = None) -> str:
         value = self._value(key, default)
         if not isinstance(value, str):
-            self.fail(f"expected text, not {value!r}", key)
+            self.fail(f"expected text, not {value!r:.80}", key)
         return value
+
+    def names(self, key: str) -> tuple[str, ...]:
+        """Words or whole numbers; none unless they are given."""
+        value = self._value(key, [])
+        if not all(type(one) in (str, int) for one in (value if isinstance(value, list) else [value])):
+            self.fail(f"expected a list of names or whole numbers, not {value!r:.80}", key)
+        return tuple(map(str, value if isinstance(value, list) else [value]))
 
     def flag(self, key: str) -> bool:
         """False unless it is given."""
         value = self._value(key, False)
-        if not isinstance(value, bool):
-            self.fail(f"expected true or false, not {value!r}", key)
-        return value
+        if str(value).lower() not in FLAGS:
+            self.fail(f"expected true or false, not {value!r:.80}", key)
+        return FLAGS[str(value).lower()]
 
     def number(self, key: str, default: float | None = None, low: float = -np.inf, high: float = np.inf) -> float:
         value = float(self.numbers(key, (), default))
@@ -104,12 +96,12 @@ class Section:
         return int(value)
 
     def numbers(self, key: str, shape: tuple[int, ...], default: object = None) -> Array:
-        """Finite numbers; −1 in `shape` is any length. Reads `14e-2` too, which YAML takes for text."""
+        """Finite numbers; −1 in `shape` is any length. Reads `14e-2` and `045` too, which come as text."""
         value = self._value(key, default)
         if value == [] and len(shape) == 2:
             return np.empty((0, shape[1]))
         try:
-            numbers = np.array(value, dtype=str).astype(float)
+            numbers = np.vectorize(lambda one: float(str(one)), otypes=[float])(np.array(value, dtype=object))
         except ValueError:
             numbers = np.array(np.nan)
         fits = numbers.ndim == len(shape) and all(n in (-1, m) for n, m in zip(shape, numbers.shape, strict=True))
@@ -117,6 +109,8 @@ class Section:
             inner = f"{shape[-1]} numbers" if shape and shape[-1] > 0 else "numbers"
             wanted = ("a number", f"a list of {inner}", f"a list of lists of {inner}")[len(shape)]
             self.fail(f"expected {wanted}, not {value!r:.80}", key)
+        if (largest := np.abs(numbers).max(initial=0)) > LARGEST_NUMBER:
+            self.fail(f"must be between {-LARGEST_NUMBER:g} and {LARGEST_NUMBER:g}, not {largest:g}", key)
         return numbers
 
     def _value(self, key: str, default: object) -> Any:

@@ -88,6 +88,16 @@ class Intrinsics:
             cy=(self.cy - top) / down,
         )
 
+    def scaled_to(self, width: int, height: int) -> Intrinsics | None:
+        """For the same view at another size. None if that has another shape."""
+        across, down = width / self.width, height / self.height
+        if abs(across * self.height - height) > 1 + across:
+            return None
+        centre = (self.cx + 0.5) * across - 0.5, (self.cy + 0.5) * down - 0.5
+        return replace(
+            self, width=width, height=height, fx=self.fx * across, fy=self.fy * down, cx=centre[0], cy=centre[1]
+        )
+
     def view_from(self, camera: Pose) -> Pose:
         """The pose of the picture's own axes."""
         if not self.rectification:

@@ -20,6 +20,7 @@ HOLD = SECOND // 200  # a pose is good for this long beyond either end of its hi
 SLOW = SECOND * 9 // 100  # between the transforms of a link that is not waited for while it stands still
 MISSED_PERIODS = 2.5  # after which such a link has stopped coming
 ALONE = 3 * SECOND  # for which a link's first transform holds, since it may be a slow link's
+HOLE, HOLE_PERIODS = SECOND, 10
 STILL_SHIFT, STILL_TURN = 0.01, 0.01  # m and rad
 LEAP, FASTEST = 0.2, 5.0  # m and m/s: such a step is a correction of odometry, and no move
 
@@ -69,6 +70,10 @@ class _Link:
         last = len(self.stamps) - 1
         return last > 0 and self._period(last) > SLOW and (self._is_still(last) or self._leaps_to(last))
 
+    def has_hole_before(self, index: int) -> bool:
+        """Whether a long pause has ended there, in a link that came often."""
+        return index > 1 and self._period(index) > max(HOLE, HOLE_PERIODS * self._period(index - 1))
+
     def _holds_at(self, stamp: int) -> bool:
         if (age := stamp - self.stamps[-1]) <= 0:
             return False
@@ -116,6 +121,10 @@ class FrameTree:
             index = bisect_left(link.stamps, transform.stamp)
             link.stamps.insert(index, transform.stamp)
             link.transforms.insert(index, transform)
+            if link.has_hole_before(index):
+                seconds = to_seconds(link.stamps[index] - link.stamps[index - 1])
+                message = f"frame '{transform.child}' has no pose for {seconds:.1f} s, so where it was then is a guess"
+                self._health.fault("hole in the poses", message)
             expired = bisect_left(link.stamps, link.stamps[max(index - 1, 0)] - HISTORY)
             del link.stamps[:expired], link.transforms[:expired]
 

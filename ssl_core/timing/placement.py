@@ -9,6 +9,7 @@ from ssl_core.timing.corrections import describe_lateness
 from ssl_core.units import to_seconds, to_stamp
 
 TF = "/tf"
+LONGEST_DELAY = to_stamp(2)  # of a driver; a longer latency is right only for a sensor on another clock
 LOOK_PERIOD = to_stamp(0.05)
 
 
@@ -31,9 +32,12 @@ class Placement:
 
     def note_arrival(self, stamp: int, arrival: int) -> bool:
         """Compares the clocks. Says whether the sensor's has been set anew, so that what is waiting is void."""
+        name, latency = self._sensor.name, self._sensor.latency
+        if abs(self._latency) > LONGEST_DELAY and abs(stamp - arrival) < abs(self._latency) / 2:
+            message = f"'{name}' arrives on time, but the rig gives it a latency of {latency:g}, which is in seconds"
+            self._health.fault("latency in the rig", f"{message}; for milliseconds, write {latency / 1000:g}")
         if self._sensor.parent == self._rig.frame:
             return False
-        name = self._sensor.name
         self._clocks.note(name, stamp - self._latency, arrival)
         if 0 <= arrival - self._looked_at < LOOK_PERIOD or (newest := self.known_until()) is None:
             return False

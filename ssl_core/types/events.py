@@ -53,17 +53,19 @@ class Detections:
 
 @dataclass(frozen=True, eq=False)
 class Depth:
-    """Along the camera's axis. It covers the camera's picture, at any resolution."""
+    """Along the camera's axis. Unless it has a lens or a frame of its own, it covers the picture, at any resolution."""
 
     sensor: str
     stamp: int
-    pixels: Array  # (rows, columns): uint16 in millimetres, or float32 in metres. A hole is 0 or not finite.
+    pixels: Array  # (rows, columns): uint16 in `depth_unit`, or float32 in metres. A hole is 0 or not finite.
+    frame_id: str = ""
 
 
 @dataclass(frozen=True)
 class Calibration:
     sensor: str
     intrinsics: Intrinsics
+    of_depth: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from ssl_core.config.rig import Camera, is_named_rectified
 from ssl_core.errors import InputError
 from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.frames import Transform
+from ssl_core.types.events import Calibration
 from ssl_core.units import SECOND
+
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
 
 
 def nanoseconds(time: Any) -> int:
@@ -19,6 +23,11 @@ def capture_stamp(message: Any) -> int:
     if not (stamp := nanoseconds(message.header.stamp)):
         raise InputError("the stamp is zero; the driver must set header.stamp to the time of capture")
     return stamp
+
+
+def decode_calibration(camera: Camera, message: Any, of_depth: bool) -> Calibration:
+    rectified = is_named_rectified(camera.depth_topic or "") if of_depth else camera.rectified
+    return Calibration(camera.name, decode_lens(message, rectified), of_depth)
 
 
 def decode_lens(message: Any, rectified: bool) -> Intrinsics:

@@ -1,5 +1,6 @@
 """Image and CompressedImage to pictures and depth. Needs no ROS, and serves bags too."""
 
+import re
 from typing import Any
 
 import cv2
@@ -23,6 +24,7 @@ BAYER = {
 COLOURS = {"bgr": None, "rgb": cv2.COLOR_RGB2BGR, "bgra": cv2.COLOR_BGRA2BGR, "rgba": cv2.COLOR_RGBA2BGR}
 PLANAR = {"nv21": cv2.COLOR_YUV2BGR_NV21, "nv12": cv2.COLOR_YUV2BGR_NV12}  # half as many rows of colour follow
 DEPTHS = {"16UC1": "u2", "mono16": "u2", "32FC1": "f4"}
+DEPTH_HEADER = 12  # bytes
 # Channels, bytes for each, and the conversion to grey or BGR.
 ENCODINGS: dict[str, tuple[int, int, int | None]] = {
     **{name: (1, size, None) for size in (1, 2) for name in (f"mono{8 * size}", f"{8 * size}UC1")},
@@ -30,6 +32,7 @@ ENCODINGS: dict[str, tuple[int, int, int | None]] = {
     "8UC3": (3, 1, None),  # as OpenCV would have them
     "8UC4": (4, 1, cv2.COLOR_BGRA2BGR),
     **{name: (1, 1, code) for name, code in PLANAR.items()},
+    "nv24": (3, 1, cv2.COLOR_YUV2BGR),
     **dict.fromkeys(("yuv422", "uyvy"), (2, 1, cv2.COLOR_YUV2BGR_UYVY)),
     **dict.fromkeys(("yuv422_yuy2", "yuyv"), (2, 1, cv2.COLOR_YUV2BGR_YUY2)),
     **{f"bayer_{name}{8 * size}": (1, size, code) for name, code in BAYER.items() for size in (1, 2)},
@@ -45,13 +48,25 @@ def decode_image(sensor: str, message: Any) -> Picture:
 
 
 def decode_depth(sensor: str, message: Any) -> Depth:
-    """Only a view of the message's bytes: of all its pixels, few will be read."""
-    if message.encoding not in DEPTHS:
-        raise InputError(f"depth must be 16UC1 in millimetres or 32FC1 in metres, not '{message.encoding}'")
-    kind = np.dtype((">" if message.is_bigendian else "<") + DEPTHS[message.encoding])
-    rows = _rows(message, kind.itemsize, message.height)
-    pixels: Array = np.ndarray((message.height, message.width), kind, message.data, 0, (rows.strides[0], kind.itemsize))
-    return Depth(sensor, capture_stamp(message), pixels)
+    """If it is raw, only a view of the message's bytes: of all its pixels, few will be read."""
+    encoding = message.encoding if hasattr(message, "encoding") else message.format.split(";")[0].strip()
+    if encoding not in DEPTHS:
+        raise InputError(f"depth must be 16UC1 in millimetres or 32FC1 in metres, not '{encoding}'")
+    if hasattr(message, "encoding"):
+        kind = np.dtype((">" if message.is_bigendian else "<") + DEPTHS[encoding])
+        strides = _rows(message, kind.itemsize, message.height).strides[0], kind.itemsize
+        pixels: Array = np.ndarray((message.height, message.width), kind, message.data, 0, strides)
+    else:
+        pixels = _decompress_depth(message, inverse=encoding == "32FC1")
+    return Depth(sensor, capture_stamp(message), pixels, message.header.frame_id.lstrip("/"))
+
+
+def republishing(topic: str, transport: str) -> str:
+    """The line that has image_transport decode a topic."""
+    return (
+        f"run `ros2 run image_transport republish {transport} raw --ros-args -p in_transport:={transport} "
+        f"-p out_transport:=raw -r in/{transport}:={topic} -r out:=decoded`, and give `decoded` in the rig"
+    )
 
 
 def _rows(message: Any, pixel_bytes: int, count: int) -> Array:
@@ -68,19 +83,58 @@ def _rows(message: Any, pixel_bytes: int, count: int) -> Array:
 def _unpack(message: Any) -> Array:
     if message.encoding not in ENCODINGS:
         raise InputError(f"image encoding '{message.encoding}' is not one of {', '.join(ENCODINGS)}")
-    channels, size, conversion = ENCODINGS[message.encoding]
-    pixels = _rows(message, channels * size, message.height * 3 // 2 if message.encoding in PLANAR else message.height)
-    if size == 2:  # many cameras fill only 10 or 12 of the 16 bits
-        pixels = np.ascontiguousarray(pixels).view(">u2" if message.is_bigendian else "<u2")
-        pixels = (pixels >> max(int(pixels.max()).bit_length() - 8, 0)).astype(np.uint8)
-    if channels > 1:
-        pixels = pixels.reshape(message.height, message.width, channels)
+    (channels, size, conversion), height, width = ENCODINGS[message.encoding], message.height, message.width
+    if message.encoding == "nv24":  # a row of U and V in turn, twice as long, follows for each
+        check_picture_size(width, height)
+        step = len(message.data) // (3 * height)
+        if step < width:
+            raise InputError(f"{len(message.data)} bytes are not {height} rows of {width} nv24 pixels")
+        luma, chroma = np.split(np.frombuffer(message.data, np.uint8, 3 * height * step), [height * step])
+        pixels = np.dstack([luma.reshape(height, step), chroma.reshape(height, step, 2)])[:, :width]
+    else:
+        pixels = _rows(message, channels * size, height * 3 // 2 if message.encoding in PLANAR else height)
+        if size == 2:
+            pixels = _eight_bits(np.ascontiguousarray(pixels).view(">u2" if message.is_bigendian else "<u2"))
+        if channels > 1:
+            pixels = pixels.reshape(height, width, channels)
     return pixels if conversion is None else cv2.cvtColor(pixels, conversion)
 
 
+def _eight_bits(pixels: Array) -> Array:
+    """Many cameras fill only 10 or 12 of the 16."""
+    return (pixels >> max(int(pixels.max()).bit_length() - 8, 0)).astype(np.uint8)
+
+
 def _decompress(message: Any) -> Array:
-    pixels = cv2.imdecode(np.frombuffer(message.data, np.uint8), cv2.IMREAD_COLOR | cv2.IMREAD_IGNORE_ORIENTATION)
+    """The format is "ORIGINAL; jpeg compressed STORED", and without the last, the original encoding was stored."""
+    pixels = _decoded(message.data, message.format)
+    pixels = _eight_bits(pixels) if pixels.dtype == np.uint16 else pixels.astype(np.uint8, copy=False)
+    stored = [word for word in re.split(r"[;\s]+", message.format) if word in ENCODINGS and ";" in message.format]
+    encoding = stored[-1] if stored else ""
+    if pixels.ndim == 2:
+        return cv2.cvtColor(pixels, BAYER[encoding[6:10]]) if encoding.startswith("bayer") else pixels
+    return cv2.cvtColor(pixels, cv2.COLOR_RGB2BGR) if encoding.startswith("rgb") else pixels
+
+
+def _decompress_depth(message: Any, inverse: bool) -> Array:
+    """compressedDepth has an integer and two floats A and B before its PNG. For metres, that holds A / depth + B."""
+    if "rvl" in message.format:
+        raise InputError(f"depth in RVL is not decoded; choose PNG, or {republishing('TOPIC', 'compressedDepth')}")
+    data = np.frombuffer(message.data, np.uint8)
+    counts = _decoded(data[DEPTH_HEADER * ("compressedDepth" in message.format) :], message.format)
+    if counts.ndim != 2 or counts.dtype != np.uint16:
+        raise InputError(f"the compressed depth ('{message.format}') is not a 16-bit grey PNG")
+    if not inverse:
+        return counts
+    a, b = data[4:DEPTH_HEADER].view("<f4")
+    with np.errstate(all="ignore"):
+        return np.where(counts > 0, a / (counts - b), 0).astype(np.float32)
+
+
+def _decoded(data: Any, name: str) -> Array:
+    flags = cv2.IMREAD_ANYCOLOR | cv2.IMREAD_ANYDEPTH | cv2.IMREAD_IGNORE_ORIENTATION
+    pixels = cv2.imdecode(np.frombuffer(data, np.uint8), flags) if len(data) else None
     if pixels is None:
-        raise InputError(f"the compressed image ('{message.format}') is not a whole JPEG or PNG")
+        raise InputError(f"the compressed image ('{name}') is not a whole JPEG or PNG")
     check_picture_size(pixels.shape[1], pixels.shape[0])
     return pixels

@@ -8,6 +8,7 @@ import struct
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from ssl_core.errors import InputError
 from ssl_core.geometry.frames import Transform
 from ssl_core.units import SECOND
 
@@ -37,6 +38,7 @@ class _Layout:
                 fixed, known, at = f"{fixed}{at - known}x{end - at}s", end, end
             at += (START - at) % 8
             self.entries[names[1]] = _Entry(names[0], stamp_at, at)
+            self.pose.unpack_from(data, at)  # it must be there
             at += self.pose.size
         self._fixed = struct.Struct(fixed)
         self._names = self._fixed.unpack_from(data)
@@ -70,5 +72,9 @@ class TfReader:
         if not (count := self._layout_count % MOST_LAYOUTS):
             self._layouts.clear()
         self._layout_count = count + 1
-        self._layouts.setdefault(len(data), []).append(layout := _Layout(data))
+        try:
+            layout = _Layout(data)
+        except (struct.error, IndexError) as error:
+            raise InputError(f"a message of {len(data)} bytes on /tf is cut short or damaged") from error
+        self._layouts.setdefault(len(data), []).append(layout)
         return layout

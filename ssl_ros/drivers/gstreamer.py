@@ -38,13 +38,11 @@ class RawAudio:
             raise InputError(
                 f"the audio is {coding.upper()}, which loses the delays; start the driver with format:=wave"
             )
-        if info:
+        if info and not array.borrows_info:
             return Block(decode_pcm(data, info.sample_format, info.channels), info.sample_rate, stamp, stamped_at_end)
-        if array.sample_rate is None:
+        if not (rate := array.sample_rate or (info and info.sample_rate)):
             raise InputError(
                 f"these messages carry no format, and none has come on {array.info_topic}; "
                 "give sample_rate, channel_count and sample_format in the rig"
             )
-        return Block(
-            decode_pcm(data, array.sample_format, array.channel_count), array.sample_rate, stamp, stamped_at_end
-        )
+        return Block(decode_pcm(data, array.sample_format, array.channel_count), rate, stamp, stamped_at_end)

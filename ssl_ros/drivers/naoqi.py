@@ -10,7 +10,7 @@ USUAL_MAP = [3, 5, 0, 2]  # rear left, rear right, front left, front right
 
 
 def read_audio_buffer(message: Any) -> Block:
-    channel_map = list(message.channel_map)
+    channel_map = list(message.channel_map if hasattr(message, "channel_map") else message.channelMap)  # ROS 1's
     samples = decode_pcm(message.data, "S16LE", len(channel_map))
     if sorted(channel_map) == sorted(USUAL_MAP):
         samples = samples[:, [channel_map.index(place) for place in USUAL_MAP]]

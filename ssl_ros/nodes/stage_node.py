@@ -100,8 +100,9 @@ class StageNode(LoopingNode):
         self.health.level("delay in s", to_seconds(self.now() - captured))
 
     def follow_frames(self, sensor: Sensor) -> FrameTree:
-        """Subscribes to tf, unless the sensor is fixed in the rig's frame."""
-        return FrameTree() if sensor.parent == self.rig.frame else LiveFrames(self, self.health)
+        """Subscribes to tf, unless the sensor is fixed in the rig's frame and has no depth to register."""
+        alone = sensor.parent == self.rig.frame and not getattr(sensor, "depth_info_topic", "")
+        return FrameTree() if alone else LiveFrames(self, self.health)
 
     def _match_inputs(self) -> None:
         for one in self._inputs:

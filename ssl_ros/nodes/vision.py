@@ -6,21 +6,24 @@ import ssl_ros.runtime.one_thread  # noqa: F401
 
 import math
 import time
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import cv2
 from sensor_msgs.msg import CameraInfo, Image
 
 from ssl_core.types.estimates import Estimates
-from ssl_core.types.events import Calibration
-from ssl_ros.conversions.decoding import decode_lens
-from ssl_ros.conversions.detections import DETECTIONS_TYPE, decode_detections
-from ssl_ros.conversions.images import IMAGE_TYPES, RAW_IMAGE, decode_depth, decode_image
+from ssl_ros.conversions.decoding import CAMERA_INFO, decode_calibration
+from ssl_ros.conversions.detections import DETECTIONS_TYPE, DetectionDecoder
+from ssl_ros.conversions.images import IMAGE_TYPES, decode_depth
 from ssl_ros.conversions.messages import cues_message, depths_message, faces_message, header, read_tracks
 from ssl_ros.conversions.sensor_messages import image_message
+from ssl_ros.conversions.video import CAMERA_TYPES, PictureDecoder, codec_of
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.spinning import spin
 from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, TrackArray
+from ssl_vision.intake import CameraEvent
 from ssl_vision.overlay import draw_look
 from ssl_vision.stage import VisionStage
 
@@ -40,30 +43,40 @@ class VisionNode(StageNode):
         self._cues = self.create_publisher(FaceCueArray, "face_cues", 50)
         self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
         self._tracks = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
-        decode, kinds = (
-            (decode_detections, [DETECTIONS_TYPE]) if camera.detections_topic else (decode_image, IMAGE_TYPES)
+        decoder = (
+            DetectionDecoder(camera, self.health)
+            if camera.detections_topic
+            else PictureDecoder(camera.name, self.resolve_topic_name(camera.topic))
         )
-        self._offer = self.guarded(
-            camera.input_topic, lambda message: self._intake.push(decode(camera.name, message), self.now())
-        )
+        self._offer = self.guarded(camera.input_topic, lambda message: self._push(decoder.decode(message)))
         self._look = self.guarded("/tf", lambda _: self._search())
+        kinds = [DETECTIONS_TYPE] if camera.detections_topic else CAMERA_TYPES
         self.listen(camera.input_topic, kinds, QUEUE, self._on_image, steady=True)
         if camera.depth_topic:
-            self.listen(camera.depth_topic, [RAW_IMAGE], QUEUE, self._on_depth, steady=True)
+            self.listen(camera.depth_topic, IMAGE_TYPES, QUEUE, self._on_depth, steady=True)
+        if camera.depth_info_topic:
+            self.listen(camera.depth_info_topic, [CAMERA_INFO], 1, partial(self._on_info, of_depth=True), latched=True)
         if camera.intrinsics is None:
-            self.listen(camera.info_topic, ["sensor_msgs/msg/CameraInfo"], 1, self._on_info, latched=True)
+            self.listen(camera.info_topic, [CAMERA_INFO], 1, partial(self._on_info, of_depth=False), latched=True)
+
+    def _push(self, events: Sequence[CameraEvent]) -> None:
+        for event in events:
+            self._intake.push(event, self.now())
 
     def _on_tracks(self, message: TrackArray) -> None:
         self._estimates = read_tracks(message)
 
-    def _on_info(self, message: CameraInfo) -> None:
-        self._intake.push(Calibration(self._camera.name, decode_lens(message, self._camera.rectified)))
+    def _on_info(self, message: CameraInfo, of_depth: bool) -> None:
+        self._intake.push(decode_calibration(self._camera, message, of_depth))
 
     def _on_depth(self, message: Image) -> None:
         self._intake.push(decode_depth(self._camera.name, message))
 
     def _on_image(self, message: Any) -> None:
-        """A frame that has another behind it is only counted, so a backlog is soon gone."""
+        """A frame that has another behind it is only counted, so a backlog is soon gone. Video needs them all."""
+        if codec_of(message):
+            self._offer(message)
+            return
         self.health.count("frames dropped", self._newest is not None)
         self._newest = message
 

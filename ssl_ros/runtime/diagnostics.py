@@ -51,7 +51,11 @@ class Diagnostics:
             if value:
                 values[f"rig line for {name}: {quantity}"] = rig_line(self._rig, name, quantity, value)
         status = DiagnosticStatus(
-            level=DiagnosticStatus.WARN if faults else DiagnosticStatus.OK,
+            level=DiagnosticStatus.ERROR
+            if self.health.failed
+            else DiagnosticStatus.WARN
+            if faults
+            else DiagnosticStatus.OK,
             name=self._node.get_fully_qualified_name(),
             message="; ".join(faults) or "OK",
             hardware_id="ssl_tracking",

@@ -41,7 +41,13 @@ def played_remaps(rig: Rig, prefix: str) -> list[tuple[str, str]]:
         for stream in (array, array.playback) if array.playback_topic else (array,):
             topics += [stream.topic, stream.info_topic]
     for camera in rig.cameras.values():
-        topics += [camera.topic, camera.input_topic, camera.info_topic, camera.depth_topic or ""]
+        topics += [
+            camera.topic,
+            camera.input_topic,
+            camera.info_topic,
+            camera.depth_topic or "",
+            camera.depth_info_topic,
+        ]
     return [(topic, f"{prefix}/{topic.lstrip('/')}") for topic in dict.fromkeys(topics) if topic and prefix.strip("/")]
 
 

@@ -3,6 +3,7 @@
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from tf2_msgs.msg import TFMessage
 
+from ssl_core.errors import InputError
 from ssl_core.geometry.frames import FrameTree
 from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
@@ -20,6 +21,7 @@ class LiveFrames(FrameTree):
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         any_kind = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits reliable publishers too
         self._node, self._reader = node, TfReader()
+        self._chains: dict[tuple[str, str], set[str]] = {}  # for each pair asked for; empty while they are apart
         self._needed: set[str] | None = None
         self._static = [node.on_demand(TFMessage, "/tf_static", self._add_static, qos) for qos in (latched, any_kind)]
         self._moving = node.on_demand(TFMessage, "/tf", self._add_moving, any_kind, raw=True)
@@ -35,7 +37,8 @@ class LiveFrames(FrameTree):
 
     def _catch_up(self, frame: str, within: str) -> None:
         up, down = set(self._ancestry(frame)), set(self._ancestry(within))
-        self._needed = up | down if up & down else None
+        self._chains[frame, within] = up | down if up & down else set()
+        self._needed = set().union(*self._chains.values()) if all(self._chains.values()) else None
         if self._needed:
             self._node.drain(self._moving)
         else:
@@ -50,5 +53,8 @@ class LiveFrames(FrameTree):
             self.add(transform)
 
     def _add_moving(self, data: bytes) -> None:
-        for transform in self._reader.read(data, self._needed):
-            self.add(transform)
+        try:
+            for transform in self._reader.read(data, self._needed):
+                self.add(transform)
+        except InputError as error:
+            self._health.fault("bad transforms", str(error))

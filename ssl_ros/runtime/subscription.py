@@ -37,6 +37,7 @@ class MatchedSubscription:
     ) -> None:
         """`latched` asks for what was sent before, if it is kept."""
         self._node, self._kinds, self._depth, self._callback, self._latched = node, kinds, depth, callback, latched
+        self._written = topic  # rclpy would remap the resolved name again
         self.topic = node.resolve_topic_name(topic)
         self.trouble = ""  # the likeliest reason, should nothing arrive
         self.wanted = True  # while it is not, nothing is subscribed to
@@ -69,7 +70,7 @@ class MatchedSubscription:
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
             durability=DurabilityPolicy.TRANSIENT_LOCAL if kept else DurabilityPolicy.VOLATILE,
         )
-        self.subscription = self._node.create_subscription(installed, self.topic, self._callback, qos)
+        self.subscription = self._node.create_subscription(installed, self._written, self._callback, qos)
         self._matched = kind, reliable, kept
 
     def _unsubscribe(self) -> None:

@@ -82,7 +82,7 @@ class Calibration:
         """Says whether the channels have changed."""
         evidence, name = self._evidence, array.name
         stream = evidence.samples(name), evidence.sample_rates[name], evidence.rig.speed_of_sound
-        if fault := next(check_channels(array, stream[0][:, array.channels], stream[1]), None):
+        if fault := next(check_channels(array, *stream[:2]), None):
             if not (rewired := shifted(array, *stream)):
                 raise InputError(fault)
         elif not (rewired := reordered(array, paths_of(array, *stream))):

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
@@ -14,6 +13,8 @@ from ssl_core.config.rig import MicrophoneArray, Rig
 from ssl_core.config.rig_file import parse_rig
 from ssl_core.config.text import read_text
 from ssl_core.config.yaml_file import Section
+from ssl_core.config.yaml_loader import parse_yaml
+from ssl_core.errors import InputError
 from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
@@ -24,11 +25,14 @@ class RigDocument:
         self._path, self._yaml = path, YAML()
         self._yaml.preserve_quotes, self._yaml.width = True, 4096
         self._yaml.indent(mapping=2, sequence=4, offset=2)
-        self._values = self._yaml.load(read_text(path))
+        try:
+            self._values = self._yaml.load(read_text(path))
+        except ValueError as error:  # of a name that looks like a date
+            raise InputError(f"{path}: {error}; put that value in quotes") from error
 
     @property
     def rig(self) -> Rig:
-        return parse_rig(Section(yaml.safe_load(self._dump()), self._path))
+        return parse_rig(Section(parse_yaml(self._dump(), self._path), self._path))
 
     def text_for(self, path: Path) -> str:
         """For a file at `path`, from where the cameras' calibration files must still be found."""
@@ -65,9 +69,10 @@ class RigDocument:
     def zoom(self, name: str, factor: float, lens: Intrinsics, image_frame: str) -> None:
         """Intrinsics from a file or from camera_info give way to the rig's own."""
         camera, entry = self.rig.cameras[name], self._entry(name)
+        if entry.get("width") != lens.width:
+            self._set(name, width=lens.width, height=lens.height, cx=lens.cx, cy=lens.cy)
         if "fx" not in entry:
             entry.pop("calibration", None)
-            self._set(name, width=lens.width, height=lens.height, cx=lens.cx, cy=lens.cy)
             if lens.distortion:
                 self._set(name, distortion=list(lens.distortion), distortion_model=lens.distortion_model)
             if camera.parent is None:

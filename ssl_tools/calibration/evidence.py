@@ -7,9 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssl_audio.stage import AudioStage
 from ssl_core.config.rig import Rig
 from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError, MissingTransformError
+from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.frames import Transform
 from ssl_core.geometry.trajectory import Trajectory
 from ssl_core.health import Health
@@ -20,7 +22,7 @@ from ssl_core.types.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.units import SECOND, Array, to_seconds, to_stamp
 from ssl_tools.progress import progress
 from ssl_track.inputs.recording import Recording
-from ssl_track.pipeline import Pipeline
+from ssl_track.pipeline import LONGEST_IDLE, Pipeline
 from ssl_vision.camera.exposure import Exposure
 from ssl_vision.camera.flow import Flow, Turn
 from ssl_vision.stage import Look
@@ -50,8 +52,9 @@ class Evidence:
         self.paths = {sensor.name: Trajectory() for sensor in self.rig.sensors}
         pipeline = Pipeline(self.rig, settings=settings)
         self.stages = pipeline.health
-        self.lenses = {name: camera.intrinsics for name, camera in self.rig.cameras.items() if camera.intrinsics}
+        self.lenses: dict[str, Intrinsics] = {}
         self.placements = {one.name: Placement(self.rig, one, pipeline.frames, Health()) for one in self.rig.sensors}
+        self._wiring = {name: one.intake.wiring for name, one in pipeline.stages.items() if isinstance(one, AudioStage)}
         self._flows: dict[str, Flow] = {}
         self._chunks: dict[str, list[Array]] = defaultdict(list)
         self.refusal = ""
@@ -66,18 +69,21 @@ class Evidence:
         return self._recording.origin(sensor)
 
     def events(self) -> Iterator[Timed]:
+        """A gap does not count toward the length that is read, so that what follows it is seen."""
+        elapsed, last = 0, self.start
         for arrival, event in self._recording.events():
-            if to_seconds(arrival - self.start) > self.duration:
+            elapsed, last = elapsed + (arrival - last if arrival - last < LONGEST_IDLE else 0), arrival
+            if to_seconds(elapsed) > self.duration:
                 return
             yield arrival, event
             self._note_event(event, arrival)  # the tracker has accepted it by now
 
     def samples(self, array: str) -> Array:
-        """(samples, all channels of the stream), without any offset."""
+        """(samples, all channels of the stream), without any offset, and each the right way round."""
         channels = min(chunk.shape[1] for chunk in self._chunks[array])
         samples = np.concatenate([chunk[:, :channels] for chunk in self._chunks[array]])
         samples = np.where(np.abs(samples) < 1e6, samples, 0)
-        return samples - samples.mean(axis=0)
+        return self._wiring[array].turned_round(samples - samples.mean(axis=0))
 
     def unmeasured(self) -> list[str]:
         """The sensors that gave nothing, each with the cause."""
@@ -120,7 +126,7 @@ class Evidence:
 
     def _note_result(self, result: Measurement | Look | AudioChunk) -> None:
         if isinstance(result, CameraFrame):
-            self.lenses.setdefault(result.sensor, result.intrinsics)
+            self.lenses[result.sensor] = result.intrinsics
         if isinstance(result, Measurement):
             self._note_measurement(result)
 

@@ -28,7 +28,7 @@ def shifted(array: MicrophoneArray, stream: Array, sample_rate: int, speed: floa
         moved = replace(
             array, channels=tuple((one + step) % count for one in array.channels), playback_channel=loopback
         )
-        if not any(check_channels(moved, stream[:, moved.channels], sample_rate)):
+        if not any(check_channels(moved, stream, sample_rate)):
             paths = paths_of(moved, stream, sample_rate, speed)
             misfits[moved] = fit.misfit(paths) if len(paths) >= LEAST_WINDOWS else np.inf
     best = min(misfits, key=misfits.__getitem__, default=None)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ssl_core.config.rig import Camera, MicrophoneArray
+from ssl_core.health import FUSION
 from ssl_tools.calibration.evidence import Evidence
 from ssl_tools.calibration.findings import Findings
 from ssl_tools.calibration.wiring import paths_of, shifted
@@ -12,6 +13,11 @@ from ssl_tools.check.cameras import DARK, brightness, check_camera
 from ssl_tools.check.channels import check_channels
 from ssl_tools.check.geometry import LEAST_WINDOWS, check_geometry
 from ssl_tools.check.stamps import check_clocks, check_order, check_rate
+
+# Kinds of fault that the tracker names itself. The others are measured here, and more exactly.
+SPOIL_ALL = ("clock jumps", "latency in the rig", "hole in the poses")
+AS_THE_TRACKER = (*SPOIL_ALL, "inverted channel", "unfit depth", "no depth")
+LOSSES = ("loss in", "cut short", "late depth", "bad depth")
 
 
 class Verdict:
@@ -24,7 +30,15 @@ class Verdict:
             self.faults.append(evidence.refusal)
             return
         for kind, message in evidence.health.faults.items():
-            (self.faults if evidence.health.counts[kind] > 1 else self.notes).append(message)
+            (self.faults if evidence.health.counts[kind] > 1 or kind.startswith(LOSSES) else self.notes).append(message)
+        found = {(name, kind): one.faults[kind] for name, one in evidence.stages.items() for kind in one.faults}
+        for (name, kind), message in found.items():
+            if kind in AS_THE_TRACKER:
+                self.faults.append(f"{name}: {message}.".removeprefix(f"{FUSION}: "))
+            elif kind == "scaled lens":
+                self.notes.append(f"{name}: {message}.")
+        if any(kind in SPOIL_ALL for _, kind in found):
+            return
         self.faults += evidence.unmeasured()
         arrays = [one for name, one in rig.arrays.items() if evidence.blocks[name] and self._array_passes(one)]
         cameras = [name for name, one in rig.cameras.items() if evidence.frames[name] and self._camera_passes(one)]
@@ -52,7 +66,7 @@ class Verdict:
         if not (self._passes(check_rate(evidence, array)) and self._passes(check_order(evidence, name))):
             return False
         stream, rate, speed = evidence.samples(name), evidence.sample_rates[name], evidence.rig.speed_of_sound
-        if faults := list(check_channels(array, stream[:, array.channels], rate)):
+        if faults := list(check_channels(array, stream, rate)):
             if moved := shifted(array, stream, rate, speed):
                 faults[-1] += f" The channels may have shifted: try `channels: {list(moved.channels)}`."
             return self._passes(faults)

@@ -8,7 +8,7 @@ from ssl_core.config.rig_file import load_rig
 from ssl_core.errors import InputError
 from ssl_tools.calibration.calibration import Calibration
 from ssl_tools.calibration.picture import draw_bearings
-from ssl_tools.output import staged
+from ssl_tools.output import Output, beginning
 from ssl_track.inputs.recording import Request
 
 
@@ -23,8 +23,12 @@ def main(options: Namespace) -> None:
     if out.exists() and any(one.exists() and out.samefile(one) for one in inputs):
         raise InputError(f"{out}: that is the input, which is never overwritten; give --out another name")
     load_rig(request.rig_path)  # its errors name the file's own lines
-    calibration, picture = Calibration(request), out.with_suffix(".png")
-    with staged(out.parent) as folder:
+    picture = out.with_suffix(".png")
+    # The user has named the rig file, but not the picture, which may be a photograph of the robot.
+    output = Output(out.parent, replaceable=[out.name, *[picture.name] * (b"Matplotlib" in beginning(picture))])
+    output.refuse_foreign(picture.name)
+    calibration = Calibration(request)
+    with output.staged() as folder:
         (folder / out.name).write_text(calibration.document.text_for(out), "utf-8")
         if calibration.bearings:
             draw_bearings(folder / picture.name, calibration.bearings)

@@ -9,6 +9,7 @@ import numpy as np
 from ssl_audio.frontend.geometry import Geometry
 from ssl_audio.frontend.spectra import Framer
 from ssl_audio.frontend.stream import Stream
+from ssl_audio.frontend.wiring import Wiring
 from ssl_audio.localization.imaging.imager import THOROUGH
 from ssl_audio.localization.imaging.survey import Survey
 from ssl_core.config.rig import MicrophoneArray
@@ -20,7 +21,7 @@ from ssl_core.geometry.shell import shell_of
 from ssl_core.geometry.tdoa import aperture
 from ssl_core.types.events import AudioChunk
 from ssl_tools.map_picture import camera_view, write_map
-from ssl_tools.output import staged
+from ssl_tools.output import Output, beginning
 from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Recording, Request
 
@@ -56,7 +57,8 @@ def main(options: Namespace) -> None:
         rows.append(f"{azimuth:.2f},{elevation:.2f},{peak.distance:.2f},{level:.1f}")
     title = f"{options.method}, {f'{settings.frequency:g} Hz' if settings.frequency else 'whole band'}"
     view = camera_view(replace(request, only=None), array, recording)
-    with staged(options.out) as folder:
+    earlier = ["peaks.csv", "map.png"] if beginning(options.out / "peaks.csv").startswith(rows[0].encode()) else []
+    with Output(options.out, "map", earlier).staged() as folder:
         (folder / "peaks.csv").write_text("\n".join(rows) + "\n")
         write_map(folder / "map.png", title, drawn, [peak for peak, _ in sources], view)
     for warning in filter(None, [survey.warning, *recording.health.faults.values()]):
@@ -79,10 +81,10 @@ def listen(recording: Recording, array: MicrophoneArray, settings: AudioSettings
         survey = Survey(Geometry(array.microphones, speed, shell), framer, settings, THOROUGH)
         return framer.length, framer.step
 
-    stream = Stream(array, recording.health, start)
+    stream, wiring = Stream(array, recording.health, start), Wiring(array, speed, recording.health)
     for _, event in recording.events():
         if isinstance(event, AudioChunk) and event.sensor == array.name:
-            for _, samples in stream.push(event):
+            for _, samples in stream.push(wiring.corrected(event)):
                 assert framer and survey
                 survey.add(framer.spectra(samples))
     if not survey or survey.is_silent:

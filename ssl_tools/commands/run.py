@@ -12,18 +12,19 @@ import cv2
 from ssl_core.config.models import advice
 from ssl_core.config.settings import DECLARED, Settings, load_settings
 from ssl_core.timing.corrections import summarise
-from ssl_tools.output import staged
+from ssl_tools.output import Output, read_json
 from ssl_tools.report.replay import Replay
 from ssl_tools.results import Run, describe, score_run, write_tracks
-from ssl_tools.scoring import read_truth
-from ssl_tools.voices import VOICE_FILES, write_voices
+from ssl_tools.scoring import read_truth, truth_mismatch
+from ssl_tools.voices import VOICE_FILES, refuse_too_long, write_voices
 from ssl_track import assumed
 from ssl_track.inputs.opening import assumption_for, open_recording
 from ssl_track.inputs.recording import Recording, Request
 from ssl_track.pipeline import Pipeline
 from ssl_track.tables import TRACK_COLUMNS, read_table
 
-ASSUMED_RIG = "assumed-rig.yaml"
+ASSUMED_RIG, REPORT = "assumed-rig.yaml", "report.html"
+TABLES = "tracks.csv", "sounds.csv", "summary.json"
 
 
 def main(options: Namespace) -> None:
@@ -32,10 +33,15 @@ def main(options: Namespace) -> None:
     request = Request(options.input, options.rig, options.only, options.array, options.fov)
     recording, assumption = open_recording(request), assumption_for(request)
     truth = read_truth(options.input / "truth.csv") if (options.input / "truth.csv").exists() else None
+    if truth and (mismatch := truth_mismatch(truth, 0, recording.duration)):
+        recording.health.fault("truth", f"{options.input / 'truth.csv'}: {mismatch}")
     if options.voices:
         recording.rig.main_array(settings.voice.array)  # refused now, rather than after the tracking
+        refuse_too_long(recording)
+    output = Output(options.out, "run", _results_without_ledger(options.out))
+    output.refuse_foreign(*TABLES, *[REPORT] * (not options.no_report), *[ASSUMED_RIG] * bool(assumption))
 
-    with staged(options.out, owned=["report.html", *(path.name for path in options.out.glob(VOICE_FILES))]) as folder:
+    with output.staged(outdated=[REPORT, VOICE_FILES]) as folder:
         if assumption:
             (folder / ASSUMED_RIG).write_text(assumed.as_text(assumption.values), "utf-8")
         replay = None if options.no_report else Replay(recording)
@@ -56,7 +62,7 @@ def main(options: Namespace) -> None:
             if options.ros:  # the nodes keep their pictures to themselves
                 replay.gather(_pipeline(recording, settings, replay))
             sounds = read_table(folder / "sounds.csv", TRACK_COLUMNS)
-            write_report(folder / "report.html", summary, replay, (tracks, sounds, truth), score)
+            write_report(folder / REPORT, summary, replay, (tracks, sounds, truth), score)
 
     for warning in summary["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
@@ -68,7 +74,15 @@ def main(options: Namespace) -> None:
     print(f"{counts[0]} track(s) in {recording.duration:.1f} s{others}")
     if score:
         print(", ".join(f"{name} {value}" for name, value, _ in describe(score.figures(), recording.rig)))
-    print(f"Results: {options.out / ('tracks.csv' if options.no_report else 'report.html')}")
+    print(f"Results: {options.out / ('tracks.csv' if options.no_report else REPORT)}")
+
+
+def _results_without_ledger(out: Path) -> list[str]:
+    """Earlier releases kept none, and are known by their summary."""
+    summary = read_json(out / "summary.json")
+    if not ({"input", "counts", "settings"} <= summary.keys() and isinstance(people := summary.get("tracks"), int)):
+        return []
+    return [*TABLES, REPORT, *(f"voice-{number + 1}.wav" for number in range(min(people, 10**5)))]
 
 
 def _pipeline(recording: Recording, settings: Settings, replay: Replay | None) -> Pipeline:

@@ -4,7 +4,7 @@ import shutil
 from argparse import Namespace
 from dataclasses import replace
 
-from ssl_tools.output import staged
+from ssl_tools.output import Output
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 from ssl_track.inputs.folder import Folder
@@ -13,8 +13,9 @@ from ssl_track.inputs.folder import Folder
 def main(options: Namespace) -> None:
     scene = parse_scene(open_scene(options.scene), options.seed)
     scene = replace(scene, speech=options.speech or scene.speech, faces=options.faces or scene.faces)
-    bag = "bag/" if (options.out / "bag/metadata.yaml").exists() else "bag"
-    with staged(options.out, owned=["poses.csv", bag, *(f"{name}.depth/" for name in scene.rig.cameras)]) as folder:
+    output = Output(options.out, "simulate")
+    output.refuse_foreign("rig.yaml", "truth.csv")  # now, rather than after the rendering
+    with output.staged(outdated=["*"]) as folder:
         write_recording(scene, folder)
         if options.bag:
             from ssl_tools.bag_writer import write_bag  # rosbags is slow to import
@@ -24,3 +25,5 @@ def main(options: Namespace) -> None:
                 shutil.copy(folder / name, folder / "bag")
     voices = "recorded speech" if scene.speech else "synthetic voices"
     print(f"Simulated {scene.duration:g} s of {options.scene}, with {voices}: {options.out}")
+    if options.bag:
+        print("To play the bag on Humble, install ros-humble-rosbag2-storage-mcap.")

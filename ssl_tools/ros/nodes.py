@@ -1,5 +1,6 @@
 """The nodes of a rig as separate processes, in a namespace of their own, and a node that talks to them."""
 
+import ctypes
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -23,6 +25,7 @@ from ssl_ros.runtime.environment import keep_on_this_host, node_environment
 from ssl_ros.runtime.graph import NodeSpec, nodes_for, played_remaps
 
 PRIVATE_DOMAINS = range(60, 101)
+SET_PARENT_DEATH_SIGNAL = 1
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,9 @@ def _process(
         json.dumps({"/**": {"ros__parameters": {**parameters, **spec.parameters}}}, ensure_ascii=False), "utf-8"
     )
     command = [sys.executable, "-m", f"ssl_ros.nodes.{spec.stage}", *arguments, "-r", f"__node:={spec.name}"]
-    process = subprocess.Popen([*command, "--params-file", str(file)], env=os.environ | node_environment())
+    # Linux ends the node with this process, even if that is killed.
+    tie = partial(ctypes.CDLL(None).prctl, SET_PARENT_DEATH_SIGNAL, signal.SIGTERM) if sys.platform == "linux" else None
+    process = subprocess.Popen([*command, "--params-file", file], env=os.environ | node_environment(), preexec_fn=tie)
     try:
         yield process
     finally:

@@ -11,6 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from ssl_core.errors import InputError
 from ssl_core.geometry.frames import Transform
 from ssl_core.units import SECOND, to_seconds
+from ssl_ros.conversions.decoding import CAMERA_INFO
 from ssl_ros.conversions.detections import DETECTIONS_TYPE
 from ssl_ros.conversions.images import RAW_IMAGE
 from ssl_ros.drivers import AUDIO_TYPE
@@ -21,6 +22,7 @@ from ssl_ros.spinning import spin
 from ssl_tools.encoding import encode
 from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Recording, Request
+from ssl_track.pipeline import LONGEST_IDLE
 
 SETTLING = 0.6  # s for discovery: the subscribers' side of it, and any other tracker
 LEAD = SECOND // 2  # in which the recording's first events are read
@@ -41,8 +43,10 @@ class Player:
             self._awaited.append(self._advertise(camera.input_topic, kind))
             if camera.depth_topic:
                 self._awaited.append(self._advertise(camera.depth_topic, RAW_IMAGE))
+            if camera.depth_info_topic:
+                self._advertise(camera.depth_info_topic, CAMERA_INFO)
             if camera.intrinsics is None:
-                self._awaited.append(self._advertise(camera.info_topic, "sensor_msgs/msg/CameraInfo"))
+                self._awaited.append(self._advertise(camera.info_topic, CAMERA_INFO))
         for topic in ("/tf", "/tf_static"):
             self._advertise(topic, "tf2_msgs/msg/TFMessage")
         self._advertise("robot_speaking", "std_msgs/msg/Bool")
@@ -65,6 +69,9 @@ class Player:
         for arrival, event in self._recording.events():
             if isinstance(event, Transform) and event.stamp is not None and is_our_frame(event.child):
                 continue
+            if (gap := arrival + shift - self.now()) > LONGEST_IDLE:
+                self.shift = shift = shift - gap + LEAD
+                self._recording.health.fault("gap", f"a gap of {to_seconds(gap):.0f} s in the input was not waited out")
             topic, _, data = encode(event, self._recording.rig, shift)
             while (wait := arrival + shift - self.now()) > 0:
                 yield to_seconds(wait)

@@ -19,6 +19,7 @@ from ssl_tools.simulator.scene import Noise, Scene, Table
 
 STEP = 0.05  # s
 EARLY_ORDER = 3
+HIGHEST_ORDER = 90  # a million images; a small room that rings for long would need twenty
 LATE_SPACING = 1.0  # m
 SPEECH_RMS = 0.03
 SELF_NOISE_DB = -40  # of each microphone, against speech
@@ -101,12 +102,23 @@ class EchoingRoom:
                 early, early_at = self._response(places, min(EARLY_ORDER, self._order)), places
                 tables = [self._table_echo(table, places) for table in self._scene.tables]
             if np.linalg.norm(places - late_at, axis=1).max() > LATE_SPACING:
-                late, late_at = self._response(places, self._order), places
+                late, late_at = self._whole_response(places), places
                 late[: len(early)] -= early
             for response in (early, late, *tables):
                 wet = signal.fftconvolve(piece[:, None], response, axes=0)[: len(heard) - start]
                 heard[start : start + len(wet)] += wet
         return heard[hop + self._lead :][: len(dry)]
+
+    def _whole_response(self, places: Array) -> Array:
+        """Beyond the time that the images cover, their last half is repeated, fading by 60 dB in the RT60."""
+        response, scene = self._response(places, min(self._order, HIGHEST_ORDER)), self._scene
+        if self._order <= HIGHEST_ORDER:
+            return response
+        rate, reach = scene.sample_rate, HIGHEST_ORDER / math.hypot(*1 / scene.room_size)
+        half = round(rate * reach / scene.rig.speed_of_sound / 2)
+        last, fade = response[half : 2 * half], 10 ** (-3 * half / rate / scene.rt60)
+        repeats = range(1, math.ceil(scene.rt60 * rate / half))
+        return np.vstack([response[: 2 * half], *(last * fade**number for number in repeats)])
 
     def _places(self, source: Array, t: float) -> Array:
         """The source's at `t`, and the microphones' and the arrays' when its sound reaches each array."""

@@ -1,5 +1,6 @@
 """Writes a scene as a recording folder."""
 
+from io import BytesIO
 from pathlib import Path
 
 import cv2
@@ -9,10 +10,12 @@ import yaml
 
 from ssl_core.config.rig import Camera
 from ssl_core.errors import InputError
+from ssl_core.units import Array
 from ssl_tools.progress import progress
 from ssl_tools.simulator.acoustics import render_audio
 from ssl_tools.simulator.optics import render_video, sense_depth
 from ssl_tools.simulator.scene import Scene, within
+from ssl_track.inputs.media import is_whole_avi
 from ssl_track.tables import POSE_COLUMNS, TRUTH_COLUMNS, table_writer
 
 TRUTH_RATE = 10
@@ -55,8 +58,10 @@ def _write_video(scene: Scene, camera: Camera, folder: Path) -> None:
         if depth is not None:
             depths.mkdir(exist_ok=True)
             name = f"{round(1e6 * number / scene.frame_rate):09d}.png"
-            cv2.imwrite(str(depths / name), sense_depth(depth, scene.video, random))
+            (depths / name).write_bytes(cv2.imencode(".png", sense_depth(depth, scene.video, random))[1].tobytes())
     video.release()
+    if not is_whole_avi(path):  # OpenCV reports no failure to write
+        raise InputError(f"{path}: could not be written whole; is the disk full? No result was changed")
 
 
 def _write_audio(scene: Scene, folder: Path) -> None:
@@ -68,5 +73,11 @@ def _write_audio(scene: Scene, folder: Path) -> None:
         if array.playback_channel is not None:
             stream[:, array.playback_channel] = playback
         if array.playback_topic:
-            soundfile.write(folder / f"{array.name}.playback.wav", playback, scene.sample_rate, "PCM_16")
-        soundfile.write(folder / f"{array.name}.wav", stream, scene.sample_rate, "PCM_16")
+            _write_wav(folder / f"{array.name}.playback.wav", playback, scene.sample_rate)
+        _write_wav(folder / f"{array.name}.wav", stream, scene.sample_rate)
+
+
+def _write_wav(path: Path, samples: Array, rate: int) -> None:
+    """Through Python, since libsndfile does not say why it failed."""
+    soundfile.write(encoded := BytesIO(), samples, rate, "PCM_16", format="WAV")
+    path.write_bytes(encoded.getbuffer())

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ssl_core.config.rig import Rig
 from ssl_core.config.rig_file import parse_rig
 from ssl_core.config.yaml_file import Section, suggest
 from ssl_core.errors import InputError
@@ -18,6 +19,7 @@ BUILT_IN = {path.stem: path for path in (Path(__file__).parent / "scenes").glob(
 WALL_CLEARANCE = 0.02
 ADULT_FACES = (0.15, 0.19)  # m
 CHILD_FACES = (0.13, 0.15)
+MOST_SAMPLES, MOST_PIXELS, MOST_THINGS = 5e8, 2e11, 200
 SABINE = 0.162  # s/m: RT60 = SABINE · volume / (absorption · surface)
 
 
@@ -45,6 +47,9 @@ def parse_scene(top: Section, seed: int) -> Scene:
     vary = _Variation(np.random.default_rng(seed), top.number("variation", 0.0, low=0), size)
     rig = parse_rig(top.section("rig"))
     duration = top.number("duration", low=0.5, high=3600)
+    sample_rate = top.integer("sample_rate", 16000, low=8000, high=96000)
+    frame_rate = top.number("frame_rate", 15, low=1, high=120)
+    _check_cost(top, rig, duration * sample_rate, duration * frame_rate)
     entries = top.listed_sections("people")
     people = [_person(entry, vary, seed + n, duration) for n, entry in enumerate(entries)]
     people = [
@@ -54,8 +59,8 @@ def parse_scene(top: Section, seed: int) -> Scene:
     scene = Scene(
         seed=seed,
         duration=duration,
-        sample_rate=top.integer("sample_rate", 16000, low=8000, high=96000),
-        frame_rate=top.number("frame_rate", 15, low=1, high=120),
+        sample_rate=sample_rate,
+        frame_rate=frame_rate,
         room_size=size,
         rt60=rt60,
         floor_absorption=room.number("floor_absorption", low=0, high=1) if "floor_absorption" in room else None,
@@ -73,6 +78,18 @@ def parse_scene(top: Section, seed: int) -> Scene:
     )
     _check_placement(top, scene)
     return scene
+
+
+def _check_cost(top: Section, rig: Rig, samples: float, frames: float) -> None:
+    lenses = [camera.intrinsics for camera in rig.cameras.values() if camera.intrinsics]
+    things = sum(len(top.listed_sections(key)) for key in ("people", "posters", "noises", "tables"))
+    for count, most, what in (
+        (samples * sum(one.channel_count for one in rig.arrays.values()), MOST_SAMPLES, "samples over all channels"),
+        (frames * sum(lens.width * lens.height for lens in lenses), MOST_PIXELS, "pixels over all pictures"),
+        (things + len(top.section("frames").values), MOST_THINGS, "people, posters, noises, tables and frames"),
+    ):
+        if count > most:
+            top.fail(f"the scene has {count:.3g} {what}, and {most:g} is the limit")
 
 
 class _Variation:

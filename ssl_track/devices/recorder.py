@@ -13,6 +13,7 @@ from ssl_core.errors import InputError
 from ssl_core.types.events import AudioChunk, Picture
 from ssl_core.units import to_seconds
 from ssl_track import assumed
+from ssl_track.inputs.media import is_whole_avi
 
 NOMINAL_RATE = 15  # frames a second, for players. The true times are in a file beside the video.
 SLIP = 0.1  # s by which the count of samples may miss the clock, before silence is put in or sound left out
@@ -35,7 +36,10 @@ class Recorder:
             self._starts[event.sensor] = round(to_seconds(event.stamp), 4)
         t = to_seconds(event.stamp) - self._starts[event.sensor]
         if isinstance(event, AudioChunk):
-            self._write_sound(event, t)
+            try:
+                self._write_sound(event, t)
+            except (soundfile.LibsndfileError, AssertionError) as error:  # the second: of a write that fell short
+                raise InputError(f"{self._folder / event.sensor}.wav: cannot be written; is the disk full?") from error
         else:
             self._write_picture(event, t)
         if is_first:
@@ -62,7 +66,7 @@ class Recorder:
             video = cv2.VideoWriter(str(path), codec, NOMINAL_RATE, picture.pixels.shape[1::-1])
             if not video.isOpened():
                 raise InputError(f"{path}: OpenCV cannot write Motion JPEG there")
-            self._files.callback(video.release)
+            self._files.callback(_finish, video, path)
             times = self._files.enter_context(path.with_suffix(".frames.csv").open("x", buffering=1))
             times.write("t\n")
             self._videos[name] = video, times
@@ -77,3 +81,9 @@ class Recorder:
             if started := {name: sensors[name] | {"start": t} for name, t in self._starts.items() if name in sensors}:
                 values[group] = started
         (self._folder / "rig.yaml").write_text(assumed.as_text(values), "utf-8")
+
+
+def _finish(video: cv2.VideoWriter, path: Path) -> None:
+    video.release()
+    if not is_whole_avi(path):
+        raise InputError(f"{path}: could not be written whole; is the disk full?")

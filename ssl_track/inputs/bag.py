@@ -1,23 +1,26 @@
 """A ROS 1 or ROS 2 bag."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ssl_core.config.rig import Camera, MicrophoneArray, Rig
+from ssl_core.config.rig import TRANSPORTS, Camera, MicrophoneArray, Rig
 from ssl_core.errors import InputError
 from ssl_core.health import Health
-from ssl_core.types.events import AudioChunk, Calibration, Event, Playback, RobotSpeaking, Timed
-from ssl_core.units import SECOND, to_stamp
-from ssl_ros.conversions.decoding import decode_lens, decode_transforms, nanoseconds
-from ssl_ros.conversions.detections import DETECTIONS_TYPE, decode_detections
-from ssl_ros.conversions.images import IMAGE_TYPES, RAW_IMAGE, decode_depth, decode_image
+from ssl_core.types.events import AudioChunk, Event, Playback, RobotSpeaking, Timed
+from ssl_core.units import SECOND, to_seconds, to_stamp
+from ssl_ros.conversions.decoding import CAMERA_INFO, decode_calibration, decode_transforms, nanoseconds
+from ssl_ros.conversions.detections import DETECTIONS_TYPE, DetectionDecoder
+from ssl_ros.conversions.images import IMAGE_TYPES, decode_depth
+from ssl_ros.conversions.video import CAMERA_TYPES, PictureDecoder
 from ssl_ros.drivers import AUDIO_TYPES, RAW_TYPES, AudioDecoder
 from ssl_ros.drivers.gstreamer import INFO_TYPE
 from ssl_track.inputs.bag_files import BagFiles
+from ssl_track.inputs.recorder_clock import Dated, RecorderClock
 
 Decode = Callable[[Any, int], list[Event]]  # from a message and its time of arrival
+ENDING = 2 * SECOND  # of a bag, in which each sensor's last message is sought
 
 
 class Bag:
@@ -26,7 +29,7 @@ class Bag:
         self._files = BagFiles(path, self.health)
         self._topics: dict[str, str] = {}  # by sensor
         self._decoders: dict[str, Decode] = {}
-        self._audio: list[AudioDecoder] = []
+        self._with_memory: list[AudioDecoder | PictureDecoder] = []
         for topic in self._matching("robot_speaking", ["std_msgs/msg/Bool"]):
             self._decoders[topic] = lambda message, arrival: [RobotSpeaking(arrival, bool(message.data))]
         for array in rig.arrays.values():
@@ -35,33 +38,43 @@ class Bag:
             self._add_camera(camera)
         self._add_tf("tf", lambda message, _: [*decode_transforms(message, static=False)])
         self._add_tf("tf_static", lambda message, _: [*decode_transforms(message, static=True)])
-        self._shift = self._recorder_lag()
-        self.start, self.duration = self._files.start + self._shift, self._files.duration
+        self._latencies = {self._topics[sensor.name]: to_stamp(sensor.latency) for sensor in rig.sensors}
+        self._clock = clock = RecorderClock(self._ends())
+        self.start = self._files.start + clock.first_shift
+        self.duration = self._files.duration + to_seconds(clock.last_shift - clock.first_shift)
 
     def origin(self, sensor: str) -> str:
         return f"{self._path}: {self._topics[sensor]}"
 
     def events(self) -> Iterator[Timed]:
         """A message that cannot be decoded is counted and left out."""
-        for decoder in self._audio:
+        for decoder in self._with_memory:
             decoder.restart()
-        for topic, arrival, message in self._files.messages(self._decoders):
+        self._clock.restart()
+        for topic, recorded, message in self._files.messages(self._decoders):
+            if self._clock.follows(topic) and (dated := self._dated(topic, recorded, message)):
+                self._clock.note(dated[1])
+            arrival = self._clock.convert(recorded)
             try:
-                events = self._decoders[topic](message, arrival + self._shift)
+                events = self._decoders[topic](message, arrival)
             except InputError as error:
                 self.health.fault(f"refused on {topic}", f"{topic}: {error}")
                 continue
-            yield from ((arrival + self._shift, event) for event in events)
+            yield from ((arrival, event) for event in events)
 
-    def _recorder_lag(self) -> int:
-        """The recorder's clock may be that of no sensor, as when they run on simulated time."""
-        lags = []
-        for sensor in self.rig.sensors:
-            for _, arrival, message in self._files.messages([self._topics[sensor.name]]):
-                stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
-                lags += [stamp - to_stamp(sensor.latency) - arrival] if stamp else []
-                break
-        return lags[0] if all(abs(lag) > SECOND for lag in lags or [0]) else 0
+    def _ends(self) -> dict[str, tuple[Dated, Dated]]:
+        ends = {}
+        for topic in self._latencies:
+            if (message := next(self._files.messages([topic]), None)) and (first := self._dated(*message)):
+                ends[topic] = first, first
+        for message in self._files.messages(ends, self._files.start + to_stamp(self._files.duration) - ENDING):
+            first, last = ends[message[0]]
+            ends[message[0]] = first, self._dated(*message) or last
+        return ends
+
+    def _dated(self, topic: str, arrival: int, message: Any) -> Dated | None:
+        stamp = nanoseconds(message.header.stamp) if hasattr(message, "header") else 0
+        return (arrival, stamp - self._latencies[topic] - arrival) if stamp else None
 
     def _add_tf(self, name: str, decode: Decode) -> None:
         """At the root and in the sensors' own namespaces, or failing those in any."""
@@ -86,7 +99,7 @@ class Bag:
 
     def _audio_decoder(self, array: MicrophoneArray, topic: str) -> Callable[[Any, int], list[AudioChunk]]:
         kind, decoder = self._files.topics[topic], AudioDecoder(array)
-        self._audio.append(decoder)
+        self._with_memory.append(decoder)
         if kind in RAW_TYPES:  # audio_info comes only every few seconds, so it is read ahead
             for _, _, info in self._files.messages(self._matching(array.info_topic, [INFO_TYPE])):
                 decoder.raw.note_info(info)
@@ -94,23 +107,31 @@ class Bag:
         return partial(decoder.decode, kind)
 
     def _add_camera(self, camera: Camera) -> None:
-        name = camera.name
         if camera.detections_topic:
-            topic = self._topics[name] = self._find(camera.detections_topic, [DETECTIONS_TYPE])
-            self._decoders[topic] = lambda message, _: [decode_detections(name, message)]
+            topic = self._topics[camera.name] = self._find(camera.detections_topic, [DETECTIONS_TYPE])
+            decode: Callable[[Any], Sequence[Event]] = DetectionDecoder(camera, self.health).decode
         else:
-            only_compressed = not self._matching(camera.topic) and self._matching(f"{camera.topic}/compressed")
-            topic = self._topics[name] = self._find(camera.topic + "/compressed" * bool(only_compressed), IMAGE_TYPES)
-            self._decoders[topic] = lambda message, _: [decode_image(name, message)]
+            topic = self._topics[camera.name] = self._find(self._as_transported(camera.topic), CAMERA_TYPES)
+            self._with_memory.append(pictures := PictureDecoder(camera.name, topic))
+            decode = pictures.decode
+        self._decoders[topic] = lambda message, _: [*decode(message)]
         if camera.intrinsics is None:
-            info_topic = self._find(camera.info_topic, ["sensor_msgs/msg/CameraInfo"])
-            self._decoders[info_topic] = lambda message, _: [Calibration(name, decode_lens(message, camera.rectified))]
-        if camera.depth_topic and self._matching(camera.depth_topic):
-            self._decoders[self._find(camera.depth_topic, [RAW_IMAGE])] = lambda message, _: [
-                decode_depth(name, message)
-            ]
-        elif camera.depth_topic:
-            self.health.fault("no depth", f"no topic is named {camera.depth_topic}, so range comes from face size")
+            info_topic = self._find(camera.info_topic, [CAMERA_INFO])
+            self._decoders[info_topic] = lambda message, _: [decode_calibration(camera, message, of_depth=False)]
+        if camera.depth_topic:
+            self._add_depth(camera, self._as_transported(camera.depth_topic))
+
+    def _add_depth(self, camera: Camera, topic: str) -> None:
+        if not self._matching(topic):
+            self.health.fault("no depth", f"no topic is named {topic}, so range comes from face size")
+            return
+        self._decoders[self._find(topic, IMAGE_TYPES)] = lambda message, _: [decode_depth(camera.name, message)]
+        for info_topic in self._matching(camera.depth_info_topic, [CAMERA_INFO]) if camera.depth_info_topic else ():
+            self._decoders[info_topic] = lambda message, _: [decode_calibration(camera, message, of_depth=True)]
+
+    def _as_transported(self, topic: str) -> str:
+        """Often only a compressed form was recorded."""
+        return next((one for one in (topic, *(f"{topic}/{it}" for it in TRANSPORTS)) if self._matching(one)), topic)
 
     def _matching(self, topic: str, kinds: Collection[str] | None = None) -> list[str]:
         """A relative name may have been recorded under any namespace."""

@@ -40,11 +40,11 @@ class BagFiles:
                 "cut short", f"{path} was cut short or is damaged; using the {self.duration:.1f} s that are whole"
             )
 
-    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, int, Any]]:
+    def messages(self, topics: Collection[str], since: int | None = None) -> Iterator[tuple[str, int, Any]]:
         """Topic, time of arrival and message."""
         with self._open() as readers:
-            wanted = [(reader, [one for one in reader.connections if one.topic in topics]) for reader in readers]
-            streams = [reader.messages(connections) for reader, connections in wanted if connections]
+            wanted = [(reader, _connections(reader, topics)) for reader in readers]
+            streams = [reader.messages(connections, since) for reader, connections in wanted if connections]
             for connection, arrival, data in merge(*streams, key=itemgetter(1)):
                 store = self._store_for(connection)
                 read = store.deserialize_ros1 if self._paths[0].suffix == ".bag" else store.deserialize_cdr
@@ -96,3 +96,15 @@ class BagFiles:
             raise
         except Exception as error:  # each storage format and codec fails with errors of its own
             raise InputError(f"{self._path}: not readable as a bag: {error or type(error).__name__}") from error
+
+
+def _connections(reader: Any, topics: Collection[str]) -> list[Connection]:
+    """rosbags passes over a file's topic whose QoS or type hash is not the one in metadata.yaml."""
+    wanted = [one for one in reader.connections if one.topic in topics]
+    stored = [one for file in getattr(getattr(reader, "storage", None), "storages", ()) for one in file.connections]
+    return wanted + [
+        listed._replace(ext=own.ext, digest=own.digest)
+        for listed in wanted
+        for own in stored
+        if (own.topic, own.msgtype) == (listed.topic, listed.msgtype)
+    ]

@@ -36,22 +36,23 @@ class Folder:
                 )
                 raise InputError(f"{path}: one {needs}, not {len(rig.sensors)}")
         for array in rig.arrays.values():
-            self._files[array.name] = AudioFile(_find(path, array, AudioFile.suffixes), array)
+            self._files[array.name] = AudioFile(_find(path, array, AudioFile.suffixes), array, self.health)
             if array.playback_topic:
                 self._add_playback(path if path.is_dir() else path.parent, array)
         for camera in rig.cameras.values():
-            self._files[camera.name] = VideoFile(_find(path, camera, VideoFile.suffixes), camera)
+            self._files[camera.name] = VideoFile(_find(path, camera, VideoFile.suffixes), camera, self.health)
             if camera.intrinsics is None:
                 raise InputError(
                     f"{self.origin(camera.name)}: a video file has no camera_info; put the intrinsics in the rig"
                 )
-            if camera.depth_topic:
-                self._add_depth(path / f"{camera.name}.depth", camera)
         # A folder has pictures, and no detections.
         self.rig = replace(
             rig, cameras={name: replace(one, detections_topic=None) for name, one in rig.cameras.items()}
         )
         self.duration = max(file.end for file in self._files.values())
+        for camera in rig.cameras.values():
+            if camera.depth_topic:
+                self._add_depth(path / f"{camera.name}.depth", camera)
         self._poses = _read_poses((path if path.is_dir() else path.parent) / "poses.csv", rig)
 
     def events(self) -> Iterator[Timed]:
@@ -67,13 +68,13 @@ class Folder:
     def _add_playback(self, folder: Path, array: MicrophoneArray) -> None:
         paths = [folder / f"{array.name}.playback{suffix}" for suffix in AudioFile.suffixes]
         if found := [path for path in paths if path.exists()]:
-            self._playbacks.append(AudioFile(found[0], array))
+            self._playbacks.append(AudioFile(found[0], array, self.health))
         else:
             self.health.fault("no playback", f"{paths[0]}: missing, so the robot's voice is not cancelled")
 
     def _add_depth(self, path: Path, camera: Sensor) -> None:
         if path.is_dir():
-            self._depths.append(DepthFolder(path, camera))
+            self._depths.append(DepthFolder(path, camera, self.duration, self.health))
         else:
             self.health.fault("no depth", f"{path}: missing, so range comes from face size")
 

@@ -30,6 +30,10 @@ AUDIO_UTILS = {
     + "string format\nuint32 channel_count\nuint32 sampling_frequency\nuint32 frame_sample_count\nuint8[] data"
 }
 NAOQI = {"naoqi_bridge_msgs/msg/AudioBuffer": HEADER + "uint16 frequency\nuint8[] channel_map\nint16[] data"}
+PACKETS = {
+    "ffmpeg_image_transport_msgs/msg/FFMPEGPacket": HEADER
+    + "int32 width\nint32 height\nstring encoding\nuint64 pts\nuint8 flags\nbool is_bigendian\nuint8[] data"
+}
 VISION = {
     "vision_msgs/msg/Point2D": "float64 x\nfloat64 y",
     "vision_msgs/msg/Pose2D": "Point2D position\nfloat64 theta",
@@ -45,7 +49,7 @@ def typestore(present: Collection[str] = ()) -> Typestore:
     """Two packages are named audio_common_msgs; the types `present` tell which one is meant."""
     common = PORTAUDIO if "audio_common_msgs/msg/AudioStamped" in present else GSTREAMER
     store = get_typestore(Stores.ROS2_JAZZY)
-    for name, fields in (OWN | common | AUDIO_UTILS | NAOQI | VISION).items():
+    for name, fields in (OWN | common | AUDIO_UTILS | NAOQI | PACKETS | VISION).items():
         store.register(get_types_from_msg(fields, name))
     return store
 

@@ -1,13 +1,18 @@
+import struct
+import sys
+
 import cv2
 import numpy as np
 import pytest
 from drivers import Driver
-from helpers import RING, make_rig
+from helpers import RING, VGA, make_rig
 
 from ssl_core.errors import InputError
+from ssl_core.health import Health
 from ssl_core.units import SECOND
-from ssl_ros.conversions.detections import DETECTIONS_TYPE, decode_detections
+from ssl_ros.conversions.detections import DETECTIONS_TYPE, DetectionDecoder
 from ssl_ros.conversions.images import decode_depth, decode_image
+from ssl_ros.conversions.video import PACKET_TYPE, PictureDecoder
 from ssl_ros.drivers import AudioDecoder
 from ssl_ros.drivers.audio_utils import FORMATS
 from ssl_ros.drivers.pcm import decode_pcm, parse_format
@@ -167,9 +172,99 @@ def test_only_detections_that_may_be_faces_are_taken():
         box = DRIVER.make("vision_msgs/msg/BoundingBox2D", centre, size, size)
         return DRIVER.make("vision_msgs/msg/Detection2D", None, results, box, "")
 
-    def decoded(*detections):
-        return decode_detections("eye", DRIVER.make(DETECTIONS_TYPE, DRIVER.header(SECOND), detections)).boxes
+    def decoded(*detections, **keys):
+        camera = make_rig(cameras={"eye": {"detections_topic": "found", **VGA, **keys}}).cameras["eye"]
+        message = DRIVER.make(DETECTIONS_TYPE, DRIVER.header(SECOND), detections)
+        return [box[0] for box in DetectionDecoder(camera, health).decode(message)[0].boxes]
 
-    assert [box[0] for box in decoded(*map(detection, range(4), ("", "0", "Face", "person")))] == [0, 1, 2]
+    health, names = Health(), ("", "0", "Face", "human_head", "FrontalFace", "person", "surface", "headphones")
+    assert decoded(*map(detection, range(8), names)) == [0, 1, 2, 3, 4]
+    numbered = list(map(detection, range(3), ("9", "15", "20")))
+    assert decoded(*numbered, face_classes=[15]) == [1] and not health.faults
+    assert decoded(*numbered) == [0, 1, 2] and "classes 15, 20, 9" in health.faults["unnamed classes"]
     with pytest.raises(InputError, match="in pixels"):
         decoded(detection(0.5, "", size=0.1))
+
+
+def compressed(name, data):
+    return DRIVER.make("sensor_msgs/msg/CompressedImage", DRIVER.header(SECOND), name, np.frombuffer(data, np.uint8))
+
+
+def png(pixels):
+    return cv2.imencode(".png", pixels)[1].tobytes()
+
+
+MOSAIC = np.tile(np.uint8([[200, 120], [120, 40]]), (4, 4))
+
+
+@pytest.mark.parametrize(
+    ("name", "stored", "expected"),
+    [
+        ("png", np.full((8, 8, 3), BGR, "u1"), BGR),
+        ("rgb8; png compressed bgr8", np.full((8, 8, 3), BGR, "u1"), BGR),
+        ("rgb8; png compressed rgb8", np.full((8, 8, 3), BGR[::-1], "u1"), BGR),
+        ("rgb8; png compressed ", np.full((8, 8, 3), BGR[::-1], "u1"), BGR),
+        ("bayer_rggb8; png compressed ", MOSAIC, BGR),
+        ("bayer_rggb8; png compressed bayer_rggb8", MOSAIC, BGR),
+        ("bayer_rggb8; png compressed mono8", np.full((8, 8), 90, "u1"), 90),
+        ("mono16; png compressed ", np.full((8, 8), 800, "u2"), 200),
+    ],
+)
+def test_a_compressed_image_is_decoded_by_its_format(name, stored, expected):
+    assert (decode_image("eye", compressed(name, png(stored))).pixels == expected).all()
+
+
+def test_nv24():
+    y, u, v = cv2.cvtColor(np.uint8([[BGR]]), cv2.COLOR_BGR2YUV)[0, 0]
+    data = np.uint8([y] * 8 + [u, v] * 8)
+    message = DRIVER.make("sensor_msgs/msg/Image", DRIVER.header(SECOND), 2, 4, "nv24", 0, 4, data)
+    assert np.abs(decode_image("eye", message).pixels.astype(int) - BGR).max() <= 2
+
+
+def test_compressed_depth():
+    header, counts = struct.pack("<iff", 0, 10100.0, -1009.0), np.uint16([[0, 4041]])
+    assert decode_depth("eye", compressed("16UC1; compressedDepth", header + png(counts))).pixels.tolist() == [
+        [0, 4041]
+    ]
+    metres = decode_depth("eye", compressed("32FC1; compressedDepth png", header + png(counts))).pixels
+    assert metres.tolist() == [[0, 2]]
+    with pytest.raises(InputError, match="republish compressedDepth"):
+        decode_depth("eye", compressed("16UC1; compressedDepth rvl", header))
+
+
+def h264_messages(count):
+    encoder = pytest.importorskip("av").CodecContext.create("libx264", "w")
+    encoder.width, encoder.height, encoder.pix_fmt, encoder.options = 64, 48, "yuv420p", {"tune": "zerolatency"}
+    for number in range(count):
+        frame = sys.modules["av"].VideoFrame.from_ndarray(np.full((48, 64, 3), 20 * number, "u1"), "bgr24")
+        data = np.frombuffer(b"".join(map(bytes, encoder.encode(frame))), np.uint8)
+        yield DRIVER.make(PACKET_TYPE, DRIVER.header(SECOND + number), 64, 48, "libx264", number, 0, False, data)
+
+
+def test_h264_packets_are_decoded_with_their_stamps():
+    decoder = PictureDecoder("eye", "/eye/ffmpeg")
+    pictures = [one for message in h264_messages(8) for one in decoder.decode(message)]
+    assert [one.stamp - SECOND for one in pictures] == list(range(8))
+    assert [one.pixels.mean() for one in pictures] == pytest.approx(range(0, 160, 20), abs=4)
+
+
+def test_without_pyav_packets_are_refused_with_the_line_that_republishes_them(monkeypatch):
+    monkeypatch.setitem(sys.modules, "av", None)
+    with pytest.raises(InputError, match=r"image_transport republish ffmpeg .* in/ffmpeg:=/eye/ffmpeg"):
+        PictureDecoder("eye", "/eye/ffmpeg").decode(compressed("h264", b"\0\0\1"))
+
+
+@pytest.mark.parametrize(
+    ("topic", "keys", "shape", "rate"),
+    [
+        ("audio/played", {}, (80, 1), 16000),
+        ("audio/played", {"playback_format": {"sample_rate": 22050, "channel_count": 2}}, (40, 2), 22050),
+        ("voice/audio", {}, (20, 4), 16000),
+    ],
+)
+def test_playback_takes_only_an_audio_info_of_its_own_for_its_format(topic, keys, shape, rate):
+    rig = make_rig(arrays={"ears": {"microphones": RING, "topic": "audio/audio", "playback_topic": topic, **keys}})
+    decoder = AudioDecoder(rig.arrays["ears"].playback)
+    decoder.raw.note_info(DRIVER.info(16000, 4))
+    (chunk,) = decoder.decode(DRIVER.kind, DRIVER.audio(np.ones((80, 1), np.int16), rate, SECOND), SECOND)
+    assert (chunk.samples.shape, chunk.sample_rate) == (shape, rate)

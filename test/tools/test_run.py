@@ -5,13 +5,9 @@ import pytest
 import soundfile
 from helpers import RING, ROOT, simulate, small_humanoid, ssl_track, track
 
+from ssl_tools.output import Output
 from ssl_tools.simulator.scene_file import open_scene
 from ssl_track.inputs.message_types import OWN
-
-
-@pytest.fixture
-def copy(humanoid, tmp_path):
-    return shutil.copytree(humanoid, tmp_path / "copy", ignore=shutil.ignore_patterns("bag"))
 
 
 def test_two_talkers_are_tracked_and_neither_the_fan_nor_the_poster(humanoid, tmp_path):
@@ -78,18 +74,15 @@ def test_the_report_stands_alone_and_keeps_names_as_text(copy, tmp_path):
     assert page.count('src="data:image/png') == page.count("src=") == 3 and "://" not in page
     assert "<h1>&lt;b&gt;take &amp; 2</h1>" in page
     track(recording, tmp_path / "out", "--only", "audio")
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["sounds.csv", "summary.json", "tracks.csv"]
+    assert sorted(path.name for path in (tmp_path / "out").glob("[!.]*")) == [
+        "sounds.csv",
+        "summary.json",
+        "tracks.csv",
+    ]
 
 
 def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
-
-
-def damage_flac(folder):
-    soundfile.write(folder / "ears.flac", *soundfile.read(folder / "ears.wav"))
-    (folder / "ears.wav").unlink()
-    data = (folder / "ears.flac").read_bytes()
-    (folder / "ears.flac").write_bytes(data[:60000] + bytes(20000) + data[80000:])
 
 
 FAULTS = {
@@ -99,7 +92,6 @@ FAULTS = {
     "ears.wav: not readable as audio": lambda folder: (folder / "ears.wav").write_text("words"),
     "ears.wav: the audio has 1 channel": lambda folder: soundfile.write(folder / "ears.wav", np.zeros(9000), 16000),
     "ears.wav: holds no samples": lambda folder: soundfile.write(folder / "ears.wav", np.zeros((0, 4)), 16000),
-    "ears.flac: the audio is damaged": damage_flac,
     "eye.avi: not readable as video": lambda folder: (folder / "eye.avi").write_text("words"),
     "eye.avi: the picture is 640x480": lambda folder: edit(folder / "rig.yaml", "640", "1280"),
     "poses.csv: missing": lambda folder: (folder / "poses.csv").unlink(),
@@ -112,12 +104,12 @@ FAULTS = {
 @pytest.mark.parametrize("message", FAULTS)
 def test_bad_input_is_refused_and_old_results_stay(copy, tmp_path, capsys, message):
     out = tmp_path / "out"
-    out.mkdir()
-    (out / "tracks.csv").write_text("earlier")
+    with Output(out, "run").staged() as folder:
+        (folder / "tracks.csv").write_text("earlier")
     FAULTS[message](copy)
     assert ssl_track("run", copy, "--out", out) == 2
     assert message in capsys.readouterr().err
-    assert {path.name: path.read_text() for path in out.iterdir()} == {"tracks.csv": "earlier"}
+    assert {path.name: path.read_text() for path in out.glob("[!.]*")} == {"tracks.csv": "earlier"}
 
 
 def test_a_bag_without_the_rigs_topic_lists_what_it_has(humanoid, copy, tmp_path, capsys):

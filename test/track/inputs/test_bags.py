@@ -6,6 +6,7 @@ import yaml
 from drivers import KINDS, Driver
 from helpers import RING, make_rig
 from rosbags import rosbag1, rosbag2
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ssl_core.errors import InputError
 from ssl_core.units import SECOND
@@ -171,3 +172,28 @@ def test_real_ros1_bags_of_bare_audio(shared, name, rate, channels, frames):
     assert frames / rate == pytest.approx(bag.duration, abs=0.03)
     read, bag = chunks()
     assert not read and "give sample_rate" in bag.health.faults["refused on /audio"]
+
+
+@pytest.mark.parametrize("plugin", Plugin)
+def test_a_bag_whose_metadata_lists_another_qos_than_its_file(tmp_path, plugin):
+    metadata = write_bag(tmp_path / "bag", plugin=plugin) / "metadata.yaml"
+    values, never = yaml.safe_load(metadata.read_text()), {"sec": 0, "nsec": 0}
+    qos = dict.fromkeys(("history", "depth", "reliability", "durability", "liveliness"), 1)
+    qos |= dict.fromkeys(("deadline", "lifespan", "liveliness_lease_duration"), never)
+    (topic,) = values["rosbag2_bagfile_information"]["topics_with_message_count"]
+    topic["topic_metadata"]["offered_qos_profiles"] = yaml.safe_dump([qos | {"avoid_ros_namespace_conventions": False}])
+    metadata.write_text(yaml.safe_dump(values))
+    assert_holds(Bag(metadata.parent, RIG), 48000)
+
+
+def test_a_ros_1_bag_from_pepper(tmp_path):
+    store, kind = get_typestore(Stores.ROS1_NOETIC), KINDS["naoqi"]
+    store.register(get_types_from_msg("Header header\nuint16 frequency\nuint8[] channelMap\nint16[] data", kind))
+    time = store.types["builtin_interfaces/msg/Time"](1000, 50_000_000)
+    fields = store.types["std_msgs/msg/Header"](0, time, ""), 16000, np.uint8([3, 5, 0, 2]), SAMPLES[:800].ravel()
+    with rosbag1.Writer(tmp_path / "pepper.bag") as writer:
+        audio = writer.add_connection("/ears/audio", kind, typestore=store)
+        for _ in range(40):
+            writer.write(audio, START + time.nanosec, store.serialize_ros1(store.types[kind](*fields), kind))
+            time.sec, time.nanosec = divmod(time.sec * SECOND + time.nanosec + 50_000_000, SECOND)
+    assert np.array_equal(next(Bag(tmp_path / "pepper.bag", RIG).events())[1].samples * 32768, SAMPLES[:800])
