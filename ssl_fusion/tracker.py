@@ -107,10 +107,10 @@ class Tracker:
                 self._health.fault("clock jumps", message)
             return True
         side = "behind" if lead < 0 else "ahead of"
-        self._health.fault(
-            "too late" if lead < 0 else "too early",
-            f"'{measurement.sensor}' is stamped {to_seconds(abs(lead)):.2f} s {side} the other data; check its clock",
-        )
+        cause = f"is stamped {to_seconds(abs(lead)):.2f} s {side} the other data; check its clock"
+        if backlog:  # as after a restart. If it lasts, `Clocks` names the clock.
+            cause = f"came {to_seconds(-lead):.2f} s behind the other data, too late to be used"
+        self._health.fault("too late" if lead < 0 else "too early", f"'{measurement.sensor}' {cause}")
         return False
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.tracking import simulate, track
+from scenarios.tracking import measurements, simulate, track
 from ssl_core.config.settings import load_settings
 from ssl_core.geometry.pose import angles_deg, unit_vector, wrap_angle
 from ssl_core.units import Array, to_seconds, to_stamp
@@ -15,6 +15,8 @@ from ssl_fusion.filters.consistency import Consistency, Verdict
 from ssl_fusion.filters.observations.position import SoundPosition, cartesian_covariance
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
+from ssl_track.inputs.opening import open_recording
+from ssl_track.inputs.recording import Request
 from ssl_track.tables import stack
 
 PERIOD = 0.096  # s
@@ -102,9 +104,9 @@ def scatter(folder: Path, number: int, seed: int, speech: Path | None) -> tuple[
     top.values["rig"]["arrays"]["head"].update(position=HEAD.tolist(), rpy_deg=[0, 0, 90])
     path = [[t, *(start + (end - start) * t / SECONDS)] for t in np.linspace(0, SECONDS, 11)]
     top.values["people"] = [{"path": np.array(path).tolist(), "speaks": [[0, SECONDS]]}]
-    scene, settings, blocks = parse_scene(top, seed), load_settings("grimm2002"), []
+    scene, settings = parse_scene(top, seed), load_settings("grimm2002")
     write_recording(scene, folder)
-    tracks = track(folder, settings, spy=blocks.append)
+    tracks, blocks = track(folder, settings), measurements(open_recording(Request(folder)), settings)
     fixes = [fix for block in blocks for source in block.sources if (fix := SoundPosition.of(block, source, settings))]
 
     def deviations(times: Array, positions: Array) -> Array:

@@ -38,8 +38,8 @@ def track(folder: Path, settings: Settings, only: str | None = None) -> Table:
     return table_of(recording, Pipeline(recording.rig, settings=settings))
 
 
-def measurements(recording: Recording) -> list[Measurement]:
-    pipeline, results = Pipeline(recording.rig), []
+def measurements(recording: Recording, settings: Settings | None = None) -> list[Measurement]:
+    pipeline, results = Pipeline(recording.rig, settings=settings), []
     pipeline.taps.append(lambda one: results.append(one) if isinstance(one, Measurement) else None)
     list(pipeline.play(recording))
     return results

@@ -19,7 +19,7 @@ DUPLICATE = 1e-5  # of a channel's power that another leaves unexplained
 LOWEST, HIGHEST = 90, 1000  # Hz
 SPACING = 6  # wavelengths over a pair's spacing, below which any sound is in step at both: heads lengthen the way
 MEMORY = 400  # bins
-OPPOSED = 4.0  # standard deviations
+OPPOSED = 3.0  # standard deviations
 RAW_MODE = "set the device's firmware to give its raw microphones, as a ReSpeaker's 6-channel firmware does"
 
 
@@ -51,13 +51,14 @@ class Wiring:
 
     At long wavelengths near microphones are in step, wherever the sound is from. So for each, the mean of
     cos(phase difference) over its neighbours and the low bins is positive, unless it is inverted.
+    That must hold in two bands, since a delay turns the phase of only some.
     """
 
     def __init__(self, array: MicrophoneArray, speed: float, health: Health) -> None:
         self._array, self._health, microphones = array, health, array.microphones
         spacings = np.linalg.norm(microphones[:, None] - microphones, axis=2)
-        self._limits = np.where(spacings > 0, speed / SPACING / (spacings + 1e-9), 0)  # Hz
-        self._agreement, self._bins = np.zeros((2, *spacings.shape))  # fading sums, for each pair
+        self._limits = np.minimum(speed / SPACING / (spacings + 1e-9), HIGHEST) * (spacings > 0)  # Hz
+        self._agreement, self._bins = np.zeros((2, 2, *spacings.shape))  # fading sums, for each band and pair
         self._pending: list[Array] = []
         self._frames = self._looks = self._faulty_looks = 0
         self.inverted: list[int] = []  # channels
@@ -96,15 +97,15 @@ class Wiring:
         bins = np.arange(round(LOWEST * LOOK), round(HIGHEST * LOOK), 2)  # neighbours would say the same again
         bins = bins[bins <= len(samples) // 2]
         spectra = fft.rfft(samples * np.hanning(len(samples))[:, None], axis=0)[bins]
-        phases, used = spectra / (np.abs(spectra) + 1e-30), bins[:, None, None] / LOOK < self._limits
-        kept = np.exp(-(counts := used.sum(axis=0)) / MEMORY)
-        self._agreement = kept * self._agreement + (used * (phases[:, :, None] * phases[:, None].conj()).real).sum(
-            axis=0
-        )
-        self._bins = kept * self._bins + counts
+        phases, frequencies = spectra / (np.abs(spectra) + 1e-30), bins[:, None, None] / LOOK
+        lowest = frequencies < LOWEST + (self._limits - LOWEST) / 3
+        used = np.array([lowest, ~lowest]) & (frequencies < self._limits)
+        cosines, counts = (phases[:, :, None] * phases[:, None].conj()).real, used.sum(axis=1)
+        kept = np.exp(-counts / MEMORY)
+        self._agreement, self._bins = kept * self._agreement + (used * cosines).sum(axis=1), kept * self._bins + counts
         channels = np.array(self._array.channels)
-        signs, sigmas = np.where(np.isin(channels, self.inverted), -1, 1), np.sqrt(self._bins.sum(axis=1) / 2 + 1e-9)
-        scores = signs * (self._agreement @ signs) / sigmas
+        signs, sigmas = np.where(np.isin(channels, self.inverted), -1, 1), np.sqrt(self._bins.sum(axis=2) / 2 + 1e-9)
+        scores = (signs * (self._agreement @ signs) / sigmas).max(axis=0)
         if scores.min() < -OPPOSED:
             signs[scores.argmin()] *= -1
             self.inverted = channels[signs < 0 if signs.sum() >= 0 else signs > 0].tolist()

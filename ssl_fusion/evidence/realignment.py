@@ -22,7 +22,7 @@ def realign(track: Track, array: str, yaw: float, latency: float) -> Track:
     if track.sources.keys() != {array}:
         return track
     if abs(latency) > LATENCY_LEAP or (track.sighting and abs(yaw) > YAW_LEAP):
-        return track.but(speech=min(track.speech, SPEECH_LIMIT))
+        return track.but(speech=min(track.speech, SPEECH_LIMIT), turn_began=track.stamp)
     if track.sighting:
         return track
     state, measured = (_turned(one, track.viewpoint, yaw_matrix(yaw)) for one in (track.state, track.measured))

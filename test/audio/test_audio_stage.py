@@ -144,4 +144,4 @@ def test_one_lost_chunk_is_noticed_and_latency_is_taken_off():
         stamps += [block.stamp for block in hear(stage, np.zeros((512, 4)), start=to_stamp(5 + 0.032 * n))]
     assert stamps[0] == to_stamp(4.79)
     assert "+0.032 s" in health.faults["gaps"] and health.counts["gaps"] == 1
-    assert "every sample is zero" in health.faults["digital silence"]
+    assert "all zeros" in health.faults["digital silence"]

@@ -1,11 +1,13 @@
 """Node processes under faults. Time limits are read from stamps, and are those that users are promised."""
 
 import math
+import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from helpers import LENS, ROOT, VGA
 from live_feed import TALKER, Feed, picture, write_rig
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -168,3 +170,47 @@ def test_frames_that_come_too_fast_are_dropped_and_counted_and_the_newest_is_use
     feed.face, last_sent, handled = False, feed.now(), len(faces)
     graph.wait_until(lambda: last_sent - nanoseconds(faces[-1].header.stamp) < SECOND // 10)
     assert len(faces) - handled <= 3
+
+
+def test_fusion_names_a_killed_sensor_and_fails_without_any_and_a_restart_raises_no_alarm(graph):
+    robot, diagnostics = Robot(graph), graph.record(DiagnosticArray, "/diagnostics")
+
+    def fusion_says(level, words):
+        statuses = [one for message in diagnostics for one in message.status if one.name.endswith("fusion_node")]
+        return statuses and statuses[-1].level == level and words in statuses[-1].message
+
+    graph.wait_until(lambda: fusion_says(DiagnosticStatus.OK, "OK"))
+    for name, level, sensor in (
+        ("audio", DiagnosticStatus.WARN, "'ears'"),
+        ("vision", DiagnosticStatus.ERROR, "'eye'"),
+    ):
+        robot.nodes[name].kill()
+        killed = robot.feed.now()
+        graph.wait_until(lambda: fusion_says(level, sensor))  # noqa: B023
+        assert nanoseconds(diagnostics[-1].header.stamp) - killed < 3 * SECOND
+    restarted = [graph.start(f"{name}_node", rig=robot.rig) for name in ("audio", "vision")]
+    graph.wait_until(lambda: fusion_says(DiagnosticStatus.OK, "OK"))
+    logs = "".join(one.log.read_text() for one in (*restarted, robot.nodes["fusion"]))
+    assert "is stamped" not in logs and "leapt" not in logs
+
+
+def test_two_topics_that_are_swapped_by_remapping_stay_swapped(graph):
+    rig = write_rig(graph.folder, "topic: other/audio")
+    graph.start("audio_node", flags=["-r", "other/audio:=ears/audio", "-r", "ears/audio:=other/audio"], rig=rig)
+    Feed(graph, rig)  # on ears/audio
+    graph.wait_until(graph.record(TdoaArray, "tdoa").__len__)
+
+
+def test_the_nodes_end_when_a_run_through_them_is_killed(graph, humanoid, tmp_path):
+    def is_running(pid):
+        status = Path(f"/proc/{pid}/status")
+        return status.exists() and "zombie" not in status.read_text()
+
+    command = [sys.executable, "-c", "from ssl_tools.cli import main; main()"]
+    with subprocess.Popen([*command, "run", humanoid, "--out", tmp_path / "out", "--ros"]) as run:
+        graph.wait_until(lambda: sum(str(run.pid) in one for _, one in graph.node.get_node_names_and_namespaces()) == 4)
+        programs = [one for one in Path("/proc").glob("[0-9]*/cmdline") if one.exists()]
+        nodes = [one.parent.name for one in programs if f"/ssl_track_{run.pid}\0".encode() in one.read_bytes()]
+        run.kill()
+    assert len(nodes) == 3
+    graph.wait_until(lambda: not any(map(is_running, nodes)))

@@ -11,6 +11,7 @@ from ament_index_python import get_package_share_path  # noqa: E402
 from launch import LaunchDescription  # noqa: E402
 from launch.actions import IncludeLaunchDescription  # noqa: E402
 from launch.launch_description_sources import PythonLaunchDescriptionSource  # noqa: E402
+from launch_ros.actions import SetParameter  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
 from ssl_ros.conversions.decoding import nanoseconds  # noqa: E402
@@ -44,6 +45,20 @@ def replay(humanoid, tmp_path):
 def demo(tmp_path):
     (tmp_path / "scene.yaml").write_text(yaml.safe_dump(small_humanoid()))
     return launched("demo.launch.py", scene=tmp_path / "scene.yaml", rviz="false")
+
+
+@launch_pytest.fixture
+def in_a_simulation(humanoid):
+    return LaunchDescription(
+        [SetParameter("use_sim_time", True), launched("robot.launch.py", rig=humanoid / "rig.yaml")]
+    )
+
+
+@pytest.mark.launch(fixture=in_a_simulation)
+def test_a_parent_launch_can_set_use_sim_time(graph):
+    graph.wait_until(
+        lambda: any(one.node_name == "fusion" for one in graph.node.get_subscriptions_info_by_topic("/clock"))
+    )
 
 
 def assert_tracks_the_scene(graph, humanoid, begin=lambda: None):

@@ -4,6 +4,7 @@ import soundfile
 from helpers import ssl_track, track
 
 from ssl_core.config.settings import PRESETS
+from ssl_tools.output import Output
 
 
 @pytest.fixture(scope="module")
@@ -20,7 +21,8 @@ def test_every_preset_tracks_the_seated_talker(office, tmp_path, preset):
 
 
 def test_each_track_gets_a_voice_file_in_the_recordings_time_and_old_ones_go(humanoid, tmp_path):
-    (tmp_path / "voice-77.wav").touch()
+    with Output(tmp_path, "run").staged() as earlier:
+        (earlier / "voice-77.wav").touch()
     track(humanoid / "bag", tmp_path, "--voices", "--only", "audio", "--set", "tracks.voice_timeout=1.5")
     assert sorted(path.name for path in tmp_path.glob("*.wav")) == ["voice-1.wav", "voice-2.wav"]
     (first, rate), (second, _) = (soundfile.read(tmp_path / f"voice-{n}.wav") for n in (1, 2))

@@ -85,7 +85,9 @@ def test_people_come_first_the_poster_is_marked_and_a_speaker_in_view_has_a_ring
     assert "One face kept still" in text and {"picture", "1 speaks"} <= set(rings)
     run = packed(report)
     spoke = [t for t, view in run["views"] if t < 3 and any(one.get("speaking") for one in view["people"])]
-    assert all(any(one["id"] == 1 for one in photo["rings"]) for t, photo in run["photos"]["eye"] if spoke[0] < t < 3)
+    assert all(
+        any(one.get("id") == 1 for one in photo["rings"]) for t, photo in run["photos"]["eye"] if spoke[0] < t < 3
+    )
 
 
 def test_without_a_microphone_nothing_is_said_of_speech(shared, tmp_path):

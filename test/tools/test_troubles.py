@@ -168,7 +168,9 @@ def test_people_in_masks_are_tracked_with_the_models(shared, models, tmp_path):
         masked = cv2.ellipse(cv2.imread(str(path)), (128 + side, 166), (36, 25), 0, 0, 360, (225, 200, 160), -1)
         cv2.imwrite(str(faces / path.name), masked)
     summary = track(simulate(small_humanoid(), tmp_path, "--faces", faces), tmp_path / "out")[0]
-    assert is_good(summary), summary["score"]
+    score = summary["score"]  # a masked face gets a smaller box, and so too long a range: the covariance must hold that
+    assert score["coverage"] >= 0.85 and score["false"] <= 0.1 and score["inside95"] >= 0.95
+    assert summary["counts"]["eye"]["faces"] > summary["counts"]["eye"]["frames"]
 
 
 def test_depth_that_is_not_registered_is_as_good_once_its_lens_and_frame_are_known(tmp_path):

@@ -144,9 +144,9 @@ def test_a_camera_with_only_a_topic_is_placed_by_its_optical_frame():
     assert stage.look(Estimates(0)).frame.pose.rotation == pytest.approx(np.eye(3))
 
 
-def test_a_picture_of_the_wrong_size_is_refused():
-    with pytest.raises(InputError, match=r"320x240.*calibrated for 640x480"):
-        look(make_vision_stage(), np.zeros((240, 320), np.uint8), Estimates(0))
+def test_a_picture_of_the_wrong_shape_is_refused():
+    with pytest.raises(InputError, match=r"320x180.*calibrated for 640x480"):
+        look(make_vision_stage(), np.zeros((180, 320), np.uint8), Estimates(0))
 
 
 def test_a_face_is_followed_between_searches_and_a_missed_one_is_sought_less_and_less():

@@ -127,5 +127,5 @@ def test_any_method_has_a_map_of_the_last_block(method):
     stage = make_audio_stage(RING, {"audio.method": method})
     assert stage.sound_map() is None
     hear(stage, hiss(from_azimuth(np.random.default_rng(0).normal(0, 0.1, 4000), 70, RING)))
-    drawn = stage.sound_map()
-    assert angles_deg(drawn.grid.directions[drawn.powers.argmax()])[0] == pytest.approx(70, abs=8)
+    points, levels = stage.sound_map()
+    assert angles_deg(points[levels.argmax()])[0] == pytest.approx(70, abs=8)

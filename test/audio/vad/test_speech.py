@@ -63,7 +63,7 @@ def test_the_detector_keeps_no_telemetry_and_loads_no_pytorch(tmp_path):
     (tmp_path / "torch.py").write_text("raise SystemExit(1)")
     (home := tmp_path / "home").mkdir()
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("ORT_", "XDG_", "CI"))}
-    program = "from ssl_core import models; models.open_session(models.SILERO.find())"
+    program = "from ssl_core.config import models; models.open_session(models.SILERO.find())"
     subprocess.run([sys.executable, "-c", program], env=environment | {"HOME": str(home)}, cwd=tmp_path, check=True)
     assert not list(home.iterdir())
 
