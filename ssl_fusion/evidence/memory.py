@@ -54,6 +54,12 @@ def remembered(track: Track) -> State:
     return State(mean, covariance)
 
 
+def wandering_variance(track: Track) -> float:
+    """m² along each level axis, for the chance that someone has set off since they were last measured."""
+    seconds = min(track.idle, WANDER_TIME)
+    return (1 - math.exp(-seconds / MOVING_ON)) * (WANDER * seconds) ** 2 / 2
+
+
 def walking_speed(track: Track) -> float:
     """0 for someone at rest. A voice that has just walked may well walk on in silence."""
     speed = math.hypot(*track.pace) if track.sighting else track.top_pace

@@ -7,6 +7,7 @@ import numpy as np
 from ssl_core.config.settings import Settings
 from ssl_core.types.estimates import FACE_BIAS, Estimate, Status
 from ssl_core.units import to_seconds
+from ssl_fusion.evidence.memory import wandering_variance
 from ssl_fusion.filters.range_guard import line_of_sight
 from ssl_fusion.filters.state import MOTION, POSITION, allow_any_face
 from ssl_fusion.track import Role, Track
@@ -35,8 +36,9 @@ def estimate(track: Track, number: int, settings: Settings) -> Estimate:
         to_level = np.array([outward * x, outward * y, -distance * z])
         covariance[POSITION, POSITION] += LIFT**2 * to_level[:, None] * to_level
         position = position + LIFT * to_level * any(source.is_lifted for source in track.sources.values())
+    wandering = wandering_variance(track) if track.role is Role.PERSON else 0.0
     for axis in range(3):
-        covariance[axis, axis] += bias
+        covariance[axis, axis] += bias + (wandering if axis < 2 else 0)
     if track.role is Role.SOUND:
         active = to_seconds(track.stamp - track.heard_at) < hold
     else:
