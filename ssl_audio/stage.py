@@ -58,7 +58,7 @@ class AudioStage:
         self._stream = Stream(self.intake.own_voice.canceller.with_echo, health, self._start)
         self._heard: Array | None = None  # the last block's spectra
         self._survey: Survey | None = None  # made when a map is first asked for
-        self._mapped_at = 0
+        self._mapped_at, self._settled = 0, True
         self.last_block: AudioBlock | None = None
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
@@ -109,7 +109,6 @@ class AudioStage:
 
     def _use(self, working: list[int]) -> None:
         self._working, microphones, framer = working, self._array.microphones[working], self._framer
-        self._inverted = self.intake.wiring.inverted  # what was learnt under other signs is void
         shell = shell_of(microphones, self._array.shell_radius, self._speed)
         self._geometry = Geometry(microphones, self._speed, shell)
         self._classifier = self._detector and SpeechClassifier(self._geometry, framer, self._detector)
@@ -128,7 +127,10 @@ class AudioStage:
         count, echo = len(self._array.channels), None
         if self._array.has_playback:
             spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]
-        usable, turning = self._check_channels(spectra, samples), self._is_turning(pose)
+        was_settled, self._settled = self._settled, self.intake.wiring.is_settled(stamp - duration // 2)
+        if self._settled and not was_settled:  # what was learnt under other signs is void
+            self._use(self._working)
+        usable, turning = self._check_channels(spectra, samples) and self._settled, self._is_turning(pose)
         if len(self._working) < speech_band.shape[2]:
             spectra, speech_band = spectra[..., self._working], speech_band[..., self._working]
         echo = echo[..., self._working] if echo is not None and echo.any() else None
@@ -155,7 +157,7 @@ class AudioStage:
             named = ", ".join(f"channel {self._array.channels[index]} is {fault}" for index, fault in faults.items())
             self._health.fault("bad channels", f"{named}, and left out")
         working = [index for index in range(spectra.shape[2]) if index not in faults]
-        if len(working) >= 2 and (working != self._working or self.intake.wiring.inverted != self._inverted):
+        if len(working) >= 2 and working != self._working:
             self._use(working)
         return len(working) >= 2 and bool(spectra[0].any() or spectra.any())
 

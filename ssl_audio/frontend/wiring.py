@@ -9,7 +9,7 @@ from scipy import fft
 from ssl_core.config.rig import MicrophoneArray
 from ssl_core.health import Health
 from ssl_core.types.events import AudioChunk
-from ssl_core.units import Array
+from ssl_core.units import SECOND, Array
 
 LOOK = 0.064  # s
 CLOSE_LOOKS, EVERY = 32, 8  # the first so many are all taken, and from then on one in so many
@@ -62,6 +62,7 @@ class Wiring:
         self._pending: list[Array] = []
         self._frames = self._looks = self._faulty_looks = 0
         self.inverted: list[int] = []  # channels
+        self._changed_at = 0
 
     def corrected(self, chunk: AudioChunk) -> AudioChunk:
         samples = chunk.samples
@@ -72,9 +73,15 @@ class Wiring:
         self._frames += len(samples)
         if self._frames >= (length := max(round(LOOK * chunk.sample_rate), 2)):
             if self._pending and len(recent := np.concatenate(self._pending)) >= length:
+                before = self.inverted
                 self._look(recent[-length:])
+                self._changed_at = self._changed_at if self.inverted == before else chunk.end
             self._pending, self._frames, self._looks = [], 0, self._looks + 1
         return replace(chunk, samples=self.turned_round(samples)) if self.inverted else chunk
+
+    def is_settled(self, stamp: int) -> bool:
+        """Whether the sound from then on was given with the present signs."""
+        return not 0 < self._changed_at - stamp < SECOND
 
     def turned_round(self, stream: Array) -> Array:
         turned = stream.copy()
