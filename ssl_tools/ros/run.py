@@ -12,6 +12,7 @@ from ssl_core.config.settings import Settings
 from ssl_core.health import Health
 from ssl_core.types.estimates import Estimates
 from ssl_core.units import to_stamp
+from ssl_fusion.watchdog import AWAITING
 from ssl_ros.conversions.messages import read_tracks
 from ssl_ros.runtime.diagnostics import CORRECTION_PREFIX, FAULT_PREFIX, LACKING, MODELS
 from ssl_ros.runtime.graph import nodes_for
@@ -54,7 +55,8 @@ class NodesRun:
                     health.counts[entry.key] = int(entry.value)
                 elif entry.key in (MODELS, LACKING):
                     (health.models if entry.key == MODELS else health.lacking)[:] = entry.value.split(", ")
-                elif entry.key.startswith(FAULT_PREFIX):
+                # Fusion rightly waits for the sensors until the playing starts.
+                elif entry.key.startswith(FAULT_PREFIX) and AWAITING not in entry.key:
                     health.faults[entry.key.removeprefix(FAULT_PREFIX)] = entry.value
                 elif entry.key.startswith(CORRECTION_PREFIX):
                     name, quantity = entry.key.removeprefix(CORRECTION_PREFIX).split(": ")
