@@ -55,8 +55,8 @@ def remembered(track: Track) -> State:
 
 
 def wandering_variance(track: Track) -> float:
-    """m² along each level axis, for the chance that someone has set off since they were last measured."""
-    seconds = min(track.idle, WANDER_TIME)
+    """m² along each level axis, for the chance that someone who is remembered has set off."""
+    seconds = min(track.idle, WANDER_TIME) * is_remembered(track)
     return (1 - math.exp(-seconds / MOVING_ON)) * (WANDER * seconds) ** 2 / 2
 
 
