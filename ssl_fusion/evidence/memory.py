@@ -54,9 +54,9 @@ def remembered(track: Track) -> State:
     return State(mean, covariance)
 
 
-def wandering_variance(track: Track) -> float:
-    """m² along each level axis, for the chance that someone who is remembered has set off."""
-    seconds = min(track.idle, WANDER_TIME) * is_remembered(track)
+def wandering_variance(blind_for: float) -> float:
+    """m² along each level axis, for the chance that someone has set off while no sensor reported at all."""
+    seconds = min(blind_for, WANDER_TIME) * (blind_for > SETTLING)
     return (1 - math.exp(-seconds / MOVING_ON)) * (WANDER * seconds) ** 2 / 2
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from ssl_core.config.settings import Settings
 from ssl_core.types.estimates import FACE_BIAS, Estimate, Status
 from ssl_core.units import to_seconds
-from ssl_fusion.evidence.memory import wandering_variance
 from ssl_fusion.filters.range_guard import line_of_sight
 from ssl_fusion.filters.state import MOTION, POSITION, allow_any_face
 from ssl_fusion.track import Role, Track
@@ -18,8 +17,8 @@ LIFT = 0.5  # share of its elevation that is false, and its standard deviation: 
 ECHO_BIAS = 0.03  # rad
 
 
-def estimate(track: Track, number: int, settings: Settings) -> Estimate:
-    """The filter's covariance, plus the errors that no number of measurements averages out."""
+def estimate(track: Track, number: int, settings: Settings, wandering: float) -> Estimate:
+    """The filter's covariance, plus the errors that no number of measurements averages out, and `wandering` m²."""
     state, hold = track.state, settings.tracks.speaking_hold
     distance, direction = line_of_sight(track.viewpoint, state.position)
     range_known = direction.dot(state.position_covariance).dot(direction) < (KNOWN_RANGE_SPREAD * distance) ** 2
@@ -36,7 +35,6 @@ def estimate(track: Track, number: int, settings: Settings) -> Estimate:
         to_level = np.array([outward * x, outward * y, -distance * z])
         covariance[POSITION, POSITION] += LIFT**2 * to_level[:, None] * to_level
         position = position + LIFT * to_level * any(source.is_lifted for source in track.sources.values())
-    wandering = wandering_variance(track) if track.role is Role.PERSON else 0.0
     for axis in range(3):
         covariance[axis, axis] += bias + (wandering if axis < 2 else 0)
     if track.role is Role.SOUND:

@@ -99,8 +99,9 @@ class KalmanStepper:
             # Only a measurement confirms, but time alone can lose a track.
             lost = track.role is not Role.CANDIDATE and roles.role_of(track, self._rules) is not track.role
             by_role[Role.CANDIDATE if lost else track.role].append(track)
+        wandering = memory.wandering_variance(to_seconds(stamp - snapshot.stamp))
         people, others, sounds = (
-            tuple([estimate(track, ids.of(track), self._settings) for track in tracks])
+            tuple([estimate(track, ids.of(track), self._settings, wandering) for track in tracks])
             for tracks, ids in (
                 (by_role[Role.PERSON], names.people),
                 (by_role[Role.PICTURE] + by_role[Role.CANDIDATE] if candidates else [], names.people),
