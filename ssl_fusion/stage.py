@@ -44,9 +44,10 @@ class FusionStage:
 
     def add(self, measurement: Measurement, arrival: int) -> list[Measurement]:
         """Gives those that the tracker has now used, as it used them. `arrival` is on the receiver's clock."""
+        silence = self.watchdog.silence
         self.watchdog.note(measurement.sensor)
         ready = self._aligned(measurement, arrival) if measurement.sensor in self._paths else [measurement]
-        return [one for one in ready if self.tracker.add(one)]
+        return [one for one in ready if self.tracker.add(one, silence)]
 
     def estimates(self, stamp: int, candidates: bool = True) -> Estimates:
         """In the rig's frame, predicted to `stamp`, or to the newest measurement if that is later."""

@@ -53,9 +53,9 @@ class Tracker:
         self._reached: dict[str, int] = {}  # the newest stamp taken in from each sensor
         self._stray_since: int | None = None
 
-    def add(self, measurement: Measurement) -> bool:
-        """Whether the measurement was used."""
-        if not self._admit(measurement):
+    def add(self, measurement: Measurement, silence: int = 0) -> bool:
+        """Whether the measurement was used. After a `silence` of all sensors, it is rightly so much further on."""
+        if not self._admit(measurement, silence):
             return False
         place = bisect_right(self._measurements, _order(measurement), key=_order)
         snapshot, outcome = self._stepper.step(self._snapshots[place], measurement)
@@ -90,9 +90,9 @@ class Tracker:
                 "too many tracks", f"there are {self._limit} tracks, which is tracks.limit; no more start"
             )
 
-    def _admit(self, measurement: Measurement) -> bool:
+    def _admit(self, measurement: Measurement, silence: int) -> bool:
         lead = measurement.stamp - self._snapshots[-1].stamp
-        if not self._measurements or -self._window <= lead <= LONGEST_LEAP:
+        if not self._measurements or -self._window <= lead <= LONGEST_LEAP + silence:
             self._stray_since = None
             return True
         if self._stray_since is None or abs(measurement.stamp - self._stray_since) > LONGEST_LEAP:

@@ -18,6 +18,11 @@ class Watchdog:
         self._unmet = set(self._silent_for)
         self._looked_at: int | None = None
 
+    @property
+    def silence(self) -> int:
+        """For how long no sensor has measured anything."""
+        return max(min(self._silent_for.values()), 0)
+
     def note(self, sensor: str) -> None:
         if sensor in self._silent_for:
             self._silent_for[sensor] = 0

@@ -49,7 +49,7 @@ class MatchedSubscription:
         if not self.wanted:
             self._unsubscribe()
             return
-        publishers = self._node.get_publishers_info_by_topic(self.topic)
+        publishers = self._node.get_publishers_info_by_topic(self._written)
         offered = sorted({publisher.topic_type for publisher in publishers})
         kind = next((name for name in offered if name in self._kinds), None)
         if kind is None:
