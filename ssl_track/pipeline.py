@@ -75,7 +75,7 @@ class Pipeline:
             **{name: VisionStage(rig, one, chosen, frames, self.health[name]) for name, one in rig.cameras.items()},
         }
         self._intakes: dict[str, AudioIntake | CameraIntake] = {name: one.intake for name, one in self.stages.items()}
-        self._parents = sorted({one.parent for one in rig.sensors if one.parent and one.parent != rig.frame})
+        self._parents = rig.moving_frames
         self._merger = Merger(
             [("pose", name) for name in self._parents]
             + [("audio", name) for name in rig.arrays]

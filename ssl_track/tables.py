@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ssl_core.config.text import read_text
+from ssl_core.config.yaml_file import LARGEST_NUMBER
 from ssl_core.errors import InputError
 from ssl_core.types.estimates import Estimate
 from ssl_core.units import Array
@@ -23,7 +24,6 @@ ADDED_COLUMNS = ("speaker",)  # which the first release's files lack
 NAME_COLUMNS = ("frame", "id")
 COMMENT = re.compile(r"(?i:sep=)|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #N/A or #DIV/0!
 FORMULA = re.compile(r"'*[-=+@]")  # to a spreadsheet. Such a name is written after an apostrophe.
-LATEST = 4e9  # s
 MOST_TITLE_ROWS = 50
 FLAGS = {"0": 0.0, "1": 1.0, "false": 0.0, "true": 1.0}
 
@@ -119,7 +119,7 @@ def _parse(column: str, text: str, decimal_comma: bool) -> str | float:
     value = float((text.replace(",", ".") if decimal_comma else text).replace("−", "-"))
     if (
         not math.isfinite(value)
-        or (column == "t" and abs(value) > LATEST)
+        or (column == "t" and abs(value) > LARGEST_NUMBER)
         or (column in FLAG_COLUMNS and value not in (0, 1))
     ):
         raise ValueError(text)

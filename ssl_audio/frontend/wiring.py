@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy import fft
 
+from ssl_audio.frontend.stream import LOUDEST
 from ssl_core.config.rig import MicrophoneArray
 from ssl_core.health import Health
 from ssl_core.types.events import AudioChunk
@@ -89,7 +90,7 @@ class Wiring:
         return turned
 
     def _look(self, stream: Array) -> None:
-        if not np.abs(stream).max() < 1e6:  # the stream names those
+        if not np.abs(stream).max() < LOUDEST:  # the stream names those
             return
         fault = channel_fault(self._array, stream)
         self._faulty_looks = self._faulty_looks + 1 if fault else 0

@@ -131,6 +131,11 @@ class Rig:
     def sensors(self) -> list[Sensor]:
         return [*self.arrays.values(), *self.cameras.values()]
 
+    @property
+    def moving_frames(self) -> list[str]:
+        """Those that sensors are mounted on, other than the rig's own."""
+        return sorted({one.parent for one in self.sensors if one.parent and one.parent != self.frame})
+
     def sensor(self, name: str) -> Sensor:
         return self.arrays.get(name) or self.cameras[name]
 

@@ -72,9 +72,10 @@ class Section:
     def names(self, key: str) -> tuple[str, ...]:
         """Words or whole numbers; none unless they are given."""
         value = self._value(key, [])
-        if not all(type(one) in (str, int) for one in (value if isinstance(value, list) else [value])):
+        names = value if isinstance(value, list) else [value]
+        if not all(type(one) in (str, int) for one in names):
             self.fail(f"expected a list of names or whole numbers, not {value!r:.80}", key)
-        return tuple(map(str, value if isinstance(value, list) else [value]))
+        return tuple(map(str, names))
 
     def flag(self, key: str) -> bool:
         """False unless it is given."""

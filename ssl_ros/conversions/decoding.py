@@ -25,6 +25,10 @@ def capture_stamp(message: Any) -> int:
     return stamp
 
 
+def frame_of(message: Any) -> str:
+    return str(message.header.frame_id).lstrip("/")
+
+
 def decode_calibration(camera: Camera, message: Any, of_depth: bool) -> Calibration:
     rectified = is_named_rectified(camera.depth_topic or "") if of_depth else camera.rectified
     return Calibration(camera.name, decode_lens(message, rectified), of_depth)
@@ -52,7 +56,7 @@ def _lens(
 def decode_transforms(message: Any, static: bool) -> list[Transform]:
     return [
         Transform(
-            one.header.frame_id.lstrip("/"),
+            frame_of(one),
             one.child_frame_id.lstrip("/"),
             None if static else nanoseconds(one.header.stamp),
             xyz(one.transform.translation),

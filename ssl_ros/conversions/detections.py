@@ -8,7 +8,7 @@ from ssl_core.config.rig import Camera
 from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.types.events import Detections
-from ssl_ros.conversions.decoding import capture_stamp
+from ssl_ros.conversions.decoding import capture_stamp, frame_of
 
 DETECTIONS_TYPE = "vision_msgs/msg/Detection2DArray"
 FACE_WORDS = {"face", "faces", "head", "heads"}
@@ -33,9 +33,7 @@ class DetectionDecoder:
                 f"{self._camera.detections_topic} has the classes {', '.join(sorted(self._numbered))}, and all are "
                 "taken for faces; list those that are under `face_classes` in the rig",
             )
-        return [
-            Detections(self._camera.name, capture_stamp(message), tuple(boxes), message.header.frame_id.lstrip("/"))
-        ]
+        return [Detections(self._camera.name, capture_stamp(message), tuple(boxes), frame_of(message))]
 
     def _is_face(self, name: str) -> bool:
         if name and self._camera.face_classes:

@@ -10,7 +10,7 @@ from ssl_core.errors import InputError
 from ssl_core.geometry.camera import check_picture_size
 from ssl_core.types.events import Depth, Picture
 from ssl_core.units import Array
-from ssl_ros.conversions.decoding import capture_stamp
+from ssl_ros.conversions.decoding import capture_stamp, frame_of
 
 RAW_IMAGE = "sensor_msgs/msg/Image"
 IMAGE_TYPES = (RAW_IMAGE, "sensor_msgs/msg/CompressedImage")
@@ -44,7 +44,7 @@ def decode_image(sensor: str, message: Any) -> Picture:
         pixels = _unpack(message) if hasattr(message, "encoding") else _decompress(message)
     except cv2.error as error:
         raise InputError(f"the image cannot be decoded: {error.err}") from error
-    return Picture(sensor, capture_stamp(message), pixels, message.header.frame_id.lstrip("/"))
+    return Picture(sensor, capture_stamp(message), pixels, frame_of(message))
 
 
 def decode_depth(sensor: str, message: Any) -> Depth:
@@ -58,7 +58,7 @@ def decode_depth(sensor: str, message: Any) -> Depth:
         pixels: Array = np.ndarray((message.height, message.width), kind, message.data, 0, strides)
     else:
         pixels = _decompress_depth(message, inverse=encoding == "32FC1")
-    return Depth(sensor, capture_stamp(message), pixels, message.header.frame_id.lstrip("/"))
+    return Depth(sensor, capture_stamp(message), pixels, frame_of(message))
 
 
 def republishing(topic: str, transport: str) -> str:

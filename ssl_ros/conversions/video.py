@@ -6,7 +6,7 @@ from typing import Any
 
 from ssl_core.errors import InputError
 from ssl_core.types.events import Picture
-from ssl_ros.conversions.decoding import capture_stamp
+from ssl_ros.conversions.decoding import capture_stamp, frame_of
 from ssl_ros.conversions.images import IMAGE_TYPES, decode_image, republishing
 
 PACKET_TYPE = "ffmpeg_image_transport_msgs/msg/FFMPEGPacket"
@@ -44,5 +44,4 @@ class PictureDecoder:
             frames = self._context.decode(packet)
         except (av.FFmpegError, ValueError) as error:
             raise InputError(f"a packet of {codec} video cannot be decoded: {error}") from error
-        frame_id = message.header.frame_id.lstrip("/")
-        return [Picture(self._sensor, one.pts, one.to_ndarray(format="bgr24"), frame_id) for one in frames]
+        return [Picture(self._sensor, one.pts, one.to_ndarray(format="bgr24"), frame_of(message)) for one in frames]

@@ -50,12 +50,9 @@ class Diagnostics:
             values[f"{CORRECTION_PREFIX}{name}: {quantity}"] = f"{value:.3f}"
             if value:
                 values[f"rig line for {name}: {quantity}"] = rig_line(self._rig, name, quantity, value)
+        level = DiagnosticStatus.WARN if faults else DiagnosticStatus.OK
         status = DiagnosticStatus(
-            level=DiagnosticStatus.ERROR
-            if self.health.failed
-            else DiagnosticStatus.WARN
-            if faults
-            else DiagnosticStatus.OK,
+            level=DiagnosticStatus.ERROR if self.health.failed else level,
             name=self._node.get_fully_qualified_name(),
             message="; ".join(faults) or "OK",
             hardware_id="ssl_tracking",

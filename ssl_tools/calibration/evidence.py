@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssl_audio.frontend.stream import LOUDEST
 from ssl_audio.stage import AudioStage
 from ssl_core.config.rig import Rig
 from ssl_core.config.settings import Settings
@@ -82,7 +83,7 @@ class Evidence:
         """(samples, all channels of the stream), without any offset, and each the right way round."""
         channels = min(chunk.shape[1] for chunk in self._chunks[array])
         samples = np.concatenate([chunk[:, :channels] for chunk in self._chunks[array]])
-        samples = np.where(np.abs(samples) < 1e6, samples, 0)
+        samples = np.where(np.abs(samples) < LOUDEST, samples, 0)
         return self._wiring[array].turned_round(samples - samples.mean(axis=0))
 
     def unmeasured(self) -> list[str]:

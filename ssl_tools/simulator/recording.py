@@ -9,13 +9,12 @@ import soundfile
 import yaml
 
 from ssl_core.config.rig import Camera
-from ssl_core.errors import InputError
 from ssl_core.units import Array
 from ssl_tools.progress import progress
 from ssl_tools.simulator.acoustics import render_audio
 from ssl_tools.simulator.optics import render_video, sense_depth
 from ssl_tools.simulator.scene import Scene, within
-from ssl_track.inputs.media import is_whole_avi
+from ssl_track.avi import avi_writer
 from ssl_track.tables import POSE_COLUMNS, TRUTH_COLUMNS, table_writer
 
 TRUTH_RATE = 10
@@ -46,22 +45,17 @@ def write_poses(scene: Scene, folder: Path) -> None:
 
 
 def _write_video(scene: Scene, camera: Camera, folder: Path) -> None:
-    assert camera.intrinsics is not None
-    path, size = folder / f"{camera.name}.avi", (camera.intrinsics.width, camera.intrinsics.height)
-    video = cv2.VideoWriter(str(path), cv2.VideoWriter.fourcc(*"MJPG"), scene.frame_rate, size)
-    if not video.isOpened():
-        raise InputError(f"{path}: OpenCV cannot write Motion JPEG there")
+    lens = camera.intrinsics
+    assert lens is not None
     random, depths = np.random.default_rng([scene.seed, 5]), folder / f"{camera.name}.depth"
     frames = progress(render_video(scene, camera), camera.name, round(scene.duration * scene.frame_rate))
-    for number, (picture, depth) in enumerate(frames):
-        video.write(picture)
-        if depth is not None:
-            depths.mkdir(exist_ok=True)
-            name = f"{round(1e6 * number / scene.frame_rate):09d}.png"
-            (depths / name).write_bytes(cv2.imencode(".png", sense_depth(depth, scene.video, random))[1].tobytes())
-    video.release()
-    if not is_whole_avi(path):  # OpenCV reports no failure to write
-        raise InputError(f"{path}: could not be written whole; is the disk full? No result was changed")
+    with avi_writer(folder / f"{camera.name}.avi", scene.frame_rate, lens.width, lens.height) as video:
+        for number, (picture, depth) in enumerate(frames):
+            video.write(picture)
+            if depth is not None:
+                depths.mkdir(exist_ok=True)
+                name = f"{round(1e6 * number / scene.frame_rate):09d}.png"
+                _write(depths / name, cv2.imencode(".png", sense_depth(depth, scene.video, random))[1].tobytes())
 
 
 def _write_audio(scene: Scene, folder: Path) -> None:
@@ -80,4 +74,12 @@ def _write_audio(scene: Scene, folder: Path) -> None:
 def _write_wav(path: Path, samples: Array, rate: int) -> None:
     """Through Python, since libsndfile does not say why it failed."""
     soundfile.write(encoded := BytesIO(), samples, rate, "PCM_16", format="WAV")
-    path.write_bytes(encoded.getbuffer())
+    _write(path, encoded.getvalue())
+
+
+def _write(path: Path, data: bytes) -> None:
+    """With the file's name in the error, which only a failure to open has by itself."""
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error

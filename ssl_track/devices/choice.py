@@ -103,10 +103,11 @@ def _one_card(model: str | None, device: str | None) -> tuple[str, str]:
 
 
 def _known_cards(model: str | None, device: str | None) -> list[tuple[str, str]]:
+    cards = sound_cards()  # which starts a process
     return [
         (name, card)
         for name, known in array_models().items()
-        for card in sound_cards()
+        for card in cards
         if model in (None, name) and (device or "").lower() in card.lower()
         if "device" in known and re.search(known.text("device"), card, re.IGNORECASE)
     ]

@@ -13,7 +13,7 @@ from ssl_core.errors import InputError
 from ssl_core.types.events import AudioChunk, Picture
 from ssl_core.units import to_seconds
 from ssl_track import assumed
-from ssl_track.inputs.media import is_whole_avi
+from ssl_track.avi import avi_writer
 
 NOMINAL_RATE = 15  # frames a second, for players. The true times are in a file beside the video.
 SLIP = 0.1  # s by which the count of samples may miss the clock, before silence is put in or sound left out
@@ -62,11 +62,8 @@ class Recorder:
 
     def _write_picture(self, picture: Picture, t: float) -> None:
         if (name := picture.sensor) not in self._videos:
-            path, codec = self._folder / f"{name}.avi", cv2.VideoWriter.fourcc(*"MJPG")
-            video = cv2.VideoWriter(str(path), codec, NOMINAL_RATE, picture.pixels.shape[1::-1])
-            if not video.isOpened():
-                raise InputError(f"{path}: OpenCV cannot write Motion JPEG there")
-            self._files.callback(_finish, video, path)
+            path = self._folder / f"{name}.avi"
+            video = self._files.enter_context(avi_writer(path, NOMINAL_RATE, *picture.pixels.shape[1::-1]))
             times = self._files.enter_context(path.with_suffix(".frames.csv").open("x", buffering=1))
             times.write("t\n")
             self._videos[name] = video, times
@@ -81,9 +78,3 @@ class Recorder:
             if started := {name: sensors[name] | {"start": t} for name, t in self._starts.items() if name in sensors}:
                 values[group] = started
         (self._folder / "rig.yaml").write_text(assumed.as_text(values), "utf-8")
-
-
-def _finish(video: cv2.VideoWriter, path: Path) -> None:
-    video.release()
-    if not is_whole_avi(path):
-        raise InputError(f"{path}: could not be written whole; is the disk full?")

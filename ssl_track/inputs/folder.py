@@ -94,8 +94,7 @@ def _find(folder: Path, sensor: Sensor, suffixes: tuple[str, ...]) -> Path:
 
 def _read_poses(path: Path, rig: Rig) -> list[list[Timed]]:
     """For each moving parent, its transforms. Each comes a row early, so that there is one to interpolate to."""
-    parents = sorted({sensor.parent for sensor in rig.sensors if sensor.parent and sensor.parent != rig.frame})
-    if not parents:
+    if not (parents := rig.moving_frames):
         return []
     if not path.exists():
         raise InputError(f"{path}: missing, but the rig mounts a sensor on the frame '{parents[0]}'")

@@ -48,15 +48,6 @@ def picture_size(path: Path) -> tuple[int, int]:
     raise InputError(f"{path}: not readable as video")
 
 
-def is_whole_avi(path: Path) -> bool:
-    """Whether the file's RIFF chunks end just where it does."""
-    with path.open("rb") as file:
-        end, size = 0, path.stat().st_size
-        while len(head := file.read(8)) == 8 and head.startswith(b"RIFF"):
-            end = file.seek(int.from_bytes(head[4:], "little"), 1)
-    return end == size > 0
-
-
 class AudioFile:
     suffixes = (".wav", ".flac")
 
