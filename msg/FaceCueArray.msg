@@ -1,5 +1,5 @@
 # What the learned models say of each face in the FaceArray of the same camera and stamp. Sent just before it, if it
-# has faces and bodies are sought.
+# has faces and bodies are sought. Without these messages, a silent face must move to be a person.
 
 std_msgs/Header header  # as that FaceArray's
 string camera

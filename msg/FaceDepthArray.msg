@@ -1,4 +1,5 @@
 # What depth says of each face in the FaceArray of the same camera and stamp. Sent just before it, if it has faces.
+# Without these messages, range comes from face size.
 
 std_msgs/Header header  # as that FaceArray's
 string camera

@@ -1,4 +1,5 @@
 # The delays of one sound source. The five arrays have one entry for each microphone pair.
+# For an array with a `shell_radius`, the delays are those that there would be without the head.
 
 uint16[] microphone_a            # index into TdoaArray.microphones
 uint16[] microphone_b

@@ -1,4 +1,7 @@
-# Everyone who is being tracked.
+# Everyone who is being tracked. Sent from the start, and empty until someone is found.
+# On `tracks`, someone who is out of view and silent stays while they are probably still there, neither `seen` nor
+# `speaking`. On `sounds`, ids are counted apart from 1, and `speaking` means that the source is sounding. A sound stays
+# for 1.5 s after it was last heard, and is never the speaker.
 
 std_msgs/Header header  # stamp: the time that the estimates hold for; frame_id: the rig's fixed frame
 Track[] tracks          # confirmed people

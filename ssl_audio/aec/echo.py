@@ -1,4 +1,7 @@
-"""Finds the playback's delay, follows its drift, and takes its echo out of block after block."""
+"""Finds the playback's delay, follows its drift, and takes its echo out of block after block.
+
+The delay may be from 0.06 s early to 0.55 s late, and is followed through 300 ppm of drift.
+"""
 
 from collections import deque
 

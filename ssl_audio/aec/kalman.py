@@ -1,4 +1,8 @@
-"""The path from the playback to each microphone, by a partitioned frequency-domain Kalman filter (Kuech et al.)."""
+"""The path from the playback to each microphone, by a partitioned frequency-domain Kalman filter (Kuech et al.).
+
+After Kuech, Mabande and Enzner, 2014. It cancels 0.26 s of echo, is linear, and treats all microphones alike. WebRTC's
+and Speex's cancellers do not, and would spoil the delays.
+"""
 
 import numpy as np
 from scipy import fft

@@ -1,4 +1,10 @@
-"""Which places in an array's axes are the robot's own body, as log odds for each place that sound comes from."""
+"""Which places in an array's axes are the robot's own body, as log odds for each place that sound comes from.
+
+Gears, footfalls and a loudspeaker come and go, so they are not steady noise. A place becomes a part if its sound is dry
+and comes from within 25 cm or steeply, or if it is no speech and keeps its place while the array turns. Its sources are
+dropped, and it is whitened while it sounds. This needs an array with a `parent`: near a device on a desk, a voice is
+more likely a person's.
+"""
 
 import math
 from dataclasses import dataclass

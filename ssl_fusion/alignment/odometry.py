@@ -1,4 +1,8 @@
-"""Odometry may jump, and people do not. The tracker works in a steady frame, which leaves the jumps out."""
+"""Odometry may jump, and people do not. The tracker works in a steady frame, which leaves the jumps out.
+
+After a jump in place or heading, the published tracks jump with it and keep their ids. If a sensor is fixed in the
+room, only the robot moves.
+"""
 
 import math
 from dataclasses import replace

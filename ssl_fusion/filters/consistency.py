@@ -1,4 +1,7 @@
-"""Whether a filter's noise model is honest: the fading-memory test of Grimm 4.2."""
+"""Whether a filter's noise model is honest: the fading-memory test of Grimm 4.2.
+
+The thesis holds ρ itself against Table 4.1, but it is (1 + μ) ρ that follows that law.
+"""
 
 from enum import Enum
 from functools import lru_cache

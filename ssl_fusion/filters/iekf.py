@@ -1,4 +1,7 @@
-"""The iterated extended Kalman update (Gehrig 4.3 to 4.12)."""
+"""The iterated extended Kalman update (Gehrig 4.3 to 4.12).
+
+The text after (4.13) ignores a measurement when d² ≤ γ. Here it is kept then.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,4 +1,8 @@
-"""Grimm's three motion models (2.2), and their start from the first measurements (3.3)."""
+"""Grimm's three motion models (2.2), and their start from the first measurements (3.3).
+
+In the thesis, one scalar noise moves x, y and z together; here each axis has its own. Its (3.9) to (3.12) lack the
+division by T, and (3.12) has 2R and 4R. Here they are divided by T, with 3R and 6R.
+"""
 
 from collections.abc import Sequence
 from math import factorial

@@ -1,4 +1,7 @@
-"""The unscented Kalman update (Csóka 3.2). The motion models are linear, so they need no sigma points."""
+"""The unscented Kalman update (Csóka 3.2). The motion models are linear, so they need no sigma points.
+
+The thesis's (38) lacks R, and its (40) adds K (P_yy + R) Kᵀ. Here R is added, and that term is subtracted.
+"""
 
 import numpy as np
 

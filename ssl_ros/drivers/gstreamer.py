@@ -1,4 +1,7 @@
-"""audio_common_msgs/AudioData and AudioDataStamped, from ros-drivers' GStreamer driver. They carry no format."""
+"""audio_common_msgs/AudioData and AudioDataStamped, from ros-drivers' GStreamer driver. They carry no format.
+
+AudioDataStamped is stamped at its first sample. AudioData has no stamp, so its arrival counts as its last sample.
+"""
 
 from typing import Any
 

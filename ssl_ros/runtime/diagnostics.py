@@ -1,4 +1,14 @@
-"""Turns a stage's counts and faults into log lines and /diagnostics."""
+"""Turns a stage's counts and faults into log lines and /diagnostics.
+
+Fusion counts the verdicts of its consistency test for each sensor, as `noise model of <sensor>: fits`, `too small` or
+`too large`. Much of `too small` means that measurements are being lost to the gate. `too large` is usual with the
+defaults, which allow for echoes and a rig that is a little off.
+
+The corrections in use are `correction of <sensor>: latency`, in seconds, and `correction of <sensor>: yaw_deg`. One
+that is not 0 comes with a `rig line for <sensor>`, which makes it permanent.
+
+Fusion names a sensor that has measured nothing for 1.5 s, and is ERROR while none measures.
+"""
 
 import time
 from collections import Counter

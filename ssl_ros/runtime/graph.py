@@ -1,4 +1,8 @@
-"""The nodes, topics and frames that a rig calls for, for the launch files and `ssl-track run --ros` alike."""
+"""The nodes, topics and frames that a rig calls for, for the launch files and `ssl-track run --ros` alike.
+
+In a replay, the sensors' topics, `/tf` and `/tf_static` move below `played_on` for the player, the nodes and RViz
+alike. So the frame `speaker` is then on `replay/tf`, and a recorded one is not played. The outputs keep their names.
+"""
 
 import re
 from dataclasses import dataclass

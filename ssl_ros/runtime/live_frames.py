@@ -1,4 +1,7 @@
-"""tf, read only when a pose is asked for, and only as far as that pose needs it."""
+"""tf, read only when a pose is asked for, and only as far as that pose needs it.
+
+Transforms go into a buffer of our own, because bags need one and `tf2_ros` has no wheel.
+"""
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from tf2_msgs.msg import TFMessage

@@ -2,6 +2,9 @@
 
 rclpy's executor rebuilds its whole wait set for each message, which costs more than the tracking does. This loop
 waits and takes as `rclpy.wait_for_message` does, and leaves only services to the executor.
+
+rclpy's wait set and `take_message` are not public, but are the same from Humble to Kilted. Requests to a node's
+services are answered within 0.4 s.
 """
 
 import math

@@ -1,4 +1,12 @@
-"""RViz's layout for one rig."""
+"""RViz's layout for one rig.
+
+The view follows `tracking_view`, a frame on the floor below the sensors. It is published while someone subscribes to
+`markers`, so the rig's frame exists in tf even on a desk that has no other. People stand on the floor of the rig's
+`room`, or else on z = 0.
+
+The panel Face search shows scanned tiles in grey, search windows in white, 2σ innovation ellipses in red and faces in
+green.
+"""
 
 import atexit
 import shutil

@@ -1,4 +1,9 @@
-"""The beamformers, by name. Each gives a power for every place of a steering table."""
+"""The beamformers, by name. Each gives a power for every place of a steering table.
+
+Where this differs from Csóka: R is the mean over snapshots, where (6) takes one. (15) divides by the magnitude of x̂,
+not by x̂. The point-spread matrix (18) is |AᴴA|², not AᴴA. Newton's method does (13), (14) and (19) in place of a
+general solver, to the same optimum.
+"""
 
 from collections.abc import Callable
 

@@ -1,4 +1,7 @@
-"""From a map on a grid to places between its points, and their range (Csóka 2.5)."""
+"""From a map on a grid to places between its points, and their range (Csóka 2.5).
+
+Range needs five microphones, and reaches to 5 · aperture² / wavelength.
+"""
 
 from collections.abc import Callable
 from itertools import product

@@ -1,4 +1,8 @@
-"""The wavefronts that a compact array searches over."""
+"""The wavefronts that a compact array searches over.
+
+Real delays run up to a quarter longer than an array's drawing allows, so the search goes on to `audio.delay_margin`.
+With a `shell_radius`, the steering is that of a hard sphere.
+"""
 
 import numpy as np
 

@@ -1,4 +1,10 @@
-"""The delays of one sound source as an observation."""
+"""The delays of one sound source as an observation.
+
+A flat or straight array cannot tell a source from its mirror image. Until a camera or another array settles it, the
+source is put on the side where people are. For an array that lies within 50° of flat, that is the side nearer to level
+in the room, and otherwise above it, or below it if the array hangs over 2 m high. For one that stands, it is its front
+(+x).
+"""
 
 import math
 from functools import lru_cache

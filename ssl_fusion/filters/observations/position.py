@@ -1,4 +1,7 @@
-"""The position that one source's delays give, as an observation (Grimm 2.2 and 3.1)."""
+"""The position that one source's delays give, as an observation (Grimm 2.2 and 3.1).
+
+The thesis's (A.7) is R cos Θ sin Φ. Here it is R sin Θ cos Φ.
+"""
 
 from __future__ import annotations
 
