@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from harness import FIRST_SEED, print_table
-from scenarios import board, loads, odas, peers
+from scenarios import board, laptop, loads, odas, peers
 from scenarios.tracking import simulate
 
 from ssl_core.compiled import KERNELS
@@ -110,6 +110,34 @@ def live(folder: Path, options: Namespace) -> None:
     print_table("The nodes live on the humanoid scene: share of one core, and memory", header, rows)
 
 
+@cache
+def desk(folder: Path, speech: Path) -> Path:
+    """The humanoid with its head fixed in the room, since `ssl-track live` has no poses."""
+    values = (scene := open_scene("humanoid")).values
+    head = values.pop("frames")["head"]["position"]
+    for part in (values["rig"]["arrays"]["ears"], values["rig"]["cameras"]["eye"], *values["noises"]):
+        del part["parent"]
+        part["position"] = np.add(part["position"], head).tolist()
+    return simulate(folder / "desk", scene, FIRST_SEED, speech)
+
+
+def command(folder: Path, options: Namespace) -> None:
+    from scenarios.live import in_real_time  # needs ROS
+
+    scene, rows = desk(folder, options.speech), []
+    for _ in range(2):
+        nodes = sum(in_real_time(scene, 3).cpu.values())
+        alone = np.ptp(laptop.live_usage(scene, 3 * SECONDS, 1)[:, 0]) / (3 * SECONDS)
+        rows.append((f"{alone:.1%}", f"{nodes:.1%}", f"{alone / nodes:.2f}"))
+    header = ["`live`, with capture and decoding", "the three nodes, without", "ratio"]
+    print_table("Share of one core, on the same recording", header, rows)
+
+
+def command_hour(folder: Path, options: Namespace) -> None:
+    memory = laptop.live_usage(desk(folder, options.speech), 600, 6)[:, 1]
+    print_table("The MB of `live` over an hour", [f"{10 * n} min" for n in range(7)], [memory.round()])
+
+
 def growth(folder: Path, options: Namespace) -> None:
     rows = []
     for count in (4, 8, 16, 32, 48):
@@ -145,7 +173,7 @@ def hour(folder: Path, options: Namespace) -> None:
 
 
 def main() -> None:
-    everything = {part.__name__: part for part in (audio, vision, parts, live, growth, hour)}
+    everything = {part.__name__: part for part in (audio, vision, parts, live, command, growth, hour, command_hour)}
     parser = harness.parser(__doc__, everything)
     parser.add_argument(
         "--odas", type=lambda path: Path(path).resolve(), metavar="PATH", help="of the odaslive program"

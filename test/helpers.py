@@ -1,9 +1,12 @@
 """Rigs, signals, measurements and scenes that several tests build."""
 
 import json
+import shutil
+from ctypes.util import find_library
 from pathlib import Path
 
 import numpy as np
+import pytest
 import yaml
 
 from ssl_core.config.rig_file import parse_rig
@@ -25,6 +28,11 @@ WIDE = [[-1.5, -1, 0], [1.5, -1, 0.8], [1.5, 1, 0], [-1.5, 1, 0.8], [0, 0, 1.5]]
 VGA = {"width": 640, "height": 480, "fx": 500, "fy": 500, "cx": 319.5, "cy": 239.5}
 LENS = Intrinsics(**VGA)
 ORIGIN = Pose()
+
+needs_a_card = pytest.mark.skipif(
+    not (shutil.which("pulseaudio") and shutil.which("paplay") and find_library("portaudio")),
+    reason="needs pulseaudio, pulseaudio-utils, libasound2-plugins and libportaudio2",
+)
 
 
 def make_rig(**values):

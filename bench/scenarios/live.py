@@ -1,6 +1,5 @@
 """The three nodes as processes over DDS: their CPU, their delay and their memory. Linux only."""
 
-import os
 import subprocess
 import sys
 import time
@@ -13,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
+from scenarios import laptop
 from ssl_core.config.settings import Settings
 from ssl_core.types.events import Picture, Timed
 from ssl_core.units import Array, to_stamp
@@ -62,10 +62,7 @@ class Load:
 
 
 def usage(graph: Graph) -> Array:
-    """Each node's CPU seconds, with DDS's threads, and resident MB."""
-    rows = [Path(f"/proc/{one.pid}/stat").read_text().rpartition(")")[2].split() for one in graph.processes.values()]
-    ticks, page = os.sysconf("SC_CLK_TCK"), os.sysconf("SC_PAGE_SIZE")
-    return np.array([[(int(row[11]) + int(row[12])) / ticks, int(row[21]) * page / 1e6] for row in rows]).T
+    return laptop.usage([one.pid for one in graph.processes.values()])
 
 
 @contextmanager

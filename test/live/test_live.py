@@ -16,10 +16,10 @@ import cv2
 import numpy as np
 import pytest
 from browser import HELPERS, told
-from helpers import ROOT, ssl_track, track
+from helpers import ROOT, needs_a_card, ssl_track, track
+from scenarios.virtual_card import VirtualCard
 from sights import picture_with_face
 from sounds import from_azimuth, hiss, speech
-from virtual_card import VirtualCard, needs_a_card
 
 NAME, AZIMUTH = "ReSpeaker_4_Mic_Array", 12
 TALK = np.tile(np.pad(hiss(from_azimuth(speech(6), AZIMUTH)), ((0, 0), (1, 1))), (12, 1))

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from helpers import needs_a_card
 from live_feed import TALKER, talking, write_rig
-from virtual_card import VirtualCard, needs_a_card
+from scenarios.virtual_card import VirtualCard
 
 from ssl_tracking.msg import TdoaArray
 

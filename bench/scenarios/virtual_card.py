@@ -1,20 +1,13 @@
-"""A PulseAudio server of the test's own, which ALSA and PortAudio take for a sound card."""
+"""A PulseAudio server of our own, which ALSA and PortAudio take for a sound card."""
 
-import shutil
 import subprocess
 import tempfile
 import time
 from contextlib import ExitStack, contextmanager
-from ctypes.util import find_library
 from pathlib import Path
 
-import pytest
 import soundfile
 
-needs_a_card = pytest.mark.skipif(
-    not (shutil.which("pulseaudio") and shutil.which("paplay") and find_library("portaudio")),
-    reason="needs pulseaudio, pulseaudio-utils, libasound2-plugins and libportaudio2",
-)
 CHANNELS = {
     4: "front-left,front-right,rear-left,rear-right",
     6: "front-left,front-right,rear-left,rear-right,front-center,lfe",
