@@ -14,7 +14,7 @@ from ssl_core.config.rig import Rig
 from ssl_core.config.rig_file import load_rig, rig_path
 from ssl_core.config.settings import PRESETS
 from ssl_ros.runtime.environment import node_environment
-from ssl_ros.runtime.graph import HRI, captures_for, nodes_for, played_remaps
+from ssl_ros.runtime.graph import HRI, captures_for, nodes_for, played_remaps, transcriber_for
 from ssl_ros.runtime.parameter_files import stray_sections
 from ssl_ros.runtime.rviz import layout_for
 
@@ -37,7 +37,8 @@ def start_nodes(context: LaunchContext) -> list[Action]:
     }
     files = [Path(given["params"]).expanduser().resolve(strict=True)] if given["params"] else []
     actions = [warning for file in files for warning in warn_of_strays(file, rig)]
-    for spec in nodes_for(rig) + captures_for(rig) * is_on("capture") + [HRI] * is_on("hri"):
+    optional = [HRI] * is_on("hri") + [transcriber_for(given["transcribe"])] * bool(given["transcribe"])
+    for spec in nodes_for(rig) + captures_for(rig) * is_on("capture") + optional:
         names = {"rig": str(rig_file), "preset": given["preset"], **spec.parameters}
         texts = {key: ParameterValue(value, value_type=str) for key, value in names.items()}
         program = {"package": "ssl_tracking", "executable": f"{spec.stage}_node", "name": spec.name}
@@ -46,7 +47,7 @@ def start_nodes(context: LaunchContext) -> list[Action]:
 
 
 def warn_of_strays(file: Path, rig: Rig) -> list[Action]:
-    specs = [*nodes_for(rig), *captures_for(rig), HRI]
+    specs = [*nodes_for(rig), *captures_for(rig), HRI, transcriber_for("")]
     names = {name for spec in specs for name in (spec.name, spec.stage, f"{spec.stage}_node")}
     known = ", ".join(spec.name for spec in specs)
     return [
@@ -77,6 +78,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("rviz", default_value="false", description="Open RViz"),
             DeclareLaunchArgument("capture", default_value="true", description="Record from the rig's devices"),
             DeclareLaunchArgument("hri", default_value="false", description="Publish people for ROS4HRI"),
+            DeclareLaunchArgument("transcribe", default_value="", description="A Whisper model, for `transcripts`"),
             DeclareLaunchArgument("played_on", default_value="", description="A prefix for the inputs and for tf"),
             OpaqueFunction(function=start_nodes),
         ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,7 @@ from ssl_audio.localization.finder import Finder, make_finder
 from ssl_audio.vad.beam import settled
 from ssl_audio.vad.classifier import SpeechClassifier
 from ssl_audio.vad.detector import Detector
+from ssl_audio.vad.lone import LoneClassifier
 from ssl_core.config.models import SILERO, usable
 from ssl_core.config.rig import MicrophoneArray, Rig
 from ssl_core.config.settings import BEAMFORMERS, Settings
@@ -28,7 +30,7 @@ from ssl_core.geometry.shell import shell_of
 from ssl_core.geometry.tdoa import aperture, spanned_axes
 from ssl_core.health import Health
 from ssl_core.types.events import AudioChunk
-from ssl_core.types.measurements import AudioBlock
+from ssl_core.types.measurements import AudioBlock, Levels
 from ssl_core.units import SECOND, Array, to_stamp
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 TURN = 0.03  # rad
+VOWELS = 3000  # Hz, below which the level follows the jaw
 MAP_PERIOD, MAP_DEPTH_DB = SECOND // 6, 20
 
 Piece = tuple[int, Array, Array, Array]  # a block's stamp, its samples, its spectra, and those of the speech band
@@ -46,7 +49,7 @@ class AudioStage:
         self._array = array
         self._speed = rig.speed_of_sound
         self._settings = settings.audio
-        self._health = health
+        self._health, self._has_camera = health, bool(rig.cameras)
         # Near speech sounds the same from a loudspeaker and from a mouth, so only an array on a link has a body.
         self._has_body = settings.detects_speech and array.parent != rig.frame
         # Loading it takes longer than a few blocks, so it must not wait for the audio.
@@ -102,7 +105,10 @@ class AudioStage:
         microphones = self._array.microphones
         self._framer = Framer(sample_rate, FRAME_CROSSINGS * aperture(microphones) / self._speed, self._settings)
         self._monitor = ChannelMonitor(self._array)
-        self._use(list(range(len(microphones))))
+        if self._array.is_lone:
+            self._lone = self._detector and LoneClassifier(self._framer, self._detector)
+        else:
+            self._use(list(range(len(microphones))))
         self.intake.waiting.clear()
         self._sample_rate = sample_rate
         return self._framer.length, self._framer.step
@@ -127,6 +133,10 @@ class AudioStage:
         count, echo = len(self._array.channels), None
         if self._array.has_playback:
             spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]
+        if self._array.is_lone:
+            speech = self._lone.speech(np.ascontiguousarray(speech_band[..., :1])) if self._lone else 1.0
+            block = AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, ())
+            return self._finished(block, spectra, muted, speech)
         was_settled, self._settled = self._settled, self.intake.wiring.is_settled(stamp - duration // 2)
         if self._settled and not was_settled:  # what was learnt under other signs is void
             self._use(self._working)
@@ -145,10 +155,19 @@ class AudioStage:
             sources = self._classifier.classify(speech_band, sources, pose)
         if self._body:
             self._body.note_turn(sources, pose)
+        block = AudioBlock(self._array.name, stamp, duration, pose, microphones, speed, tuple(sources))
+        return self._finished(block, spectra, muted, 0.0)
+
+    def _finished(self, block: AudioBlock, spectra: Array, muted: bool, speech: float) -> AudioBlock:
         self._health.count("blocks")
         self._health.count("blocks while the robot spoke", muted)
-        self._health.count("sources", len(sources))
-        return AudioBlock(self._array.name, stamp, duration, pose, microphones, speed, tuple(sources))
+        self._health.count("sources", len(block.sources))
+        if not self._has_camera:
+            return block
+        step = to_stamp(self._framer.hop / self._sample_rate)
+        power = np.square(np.abs(spectra[: np.searchsorted(self._framer.frequencies, VOWELS), :, 0])).sum(axis=0)
+        first = block.stamp - block.duration // 2 + step
+        return replace(block, levels=Levels(block.sensor, first, step, np.log(power + 1e-12), speech * (not muted)))
 
     def _check_channels(self, spectra: Array, samples: Array) -> bool:
         """Leaves bad microphones out, and says whether enough are left."""

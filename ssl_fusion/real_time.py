@@ -7,7 +7,7 @@ from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.types.estimates import Estimates
-from ssl_core.types.measurements import Attributes, Measurement
+from ssl_core.types.measurements import Attributes, Levels, Measurement
 from ssl_fusion.pacing import LONGEST_PERIOD, Pacing
 from ssl_fusion.pairing import Pairing
 from ssl_fusion.stage import FusionStage
@@ -27,8 +27,13 @@ class RealTimeFusion(FusionStage):
         self._idle_until = 0  # on the wall clock
         self.latest: dict[str, Measurement] = {}  # by sensor
 
-    def receive(self, part: Measurement | Attributes) -> None:
-        self._arrived += self._pairing.add_attributes(part) if isinstance(part, Attributes) else self._pairing.add(part)
+    def receive(self, part: Measurement | Attributes | Levels) -> None:
+        if isinstance(part, Levels):
+            self.hear(part)
+        elif isinstance(part, Attributes):
+            self._arrived += self._pairing.add_attributes(part)
+        else:
+            self._arrived += self._pairing.add(part)
 
     def work(self, now: int, wall: int) -> Round:
         """Once all that has arrived was received. `now` is the receiver's clock, and `wall` a steady one."""

@@ -10,10 +10,11 @@ from ssl_core.health import Health
 from ssl_core.timing.clocks import Clocks
 from ssl_core.timing.corrections import LATENCY, describe_lateness
 from ssl_core.types.estimates import Estimate, Estimates, Status
-from ssl_core.types.measurements import AudioBlock, CameraFrame, Measurement
+from ssl_core.types.measurements import AudioBlock, CameraFrame, Levels, Measurement
 from ssl_core.units import SECOND, to_seconds, to_stamp
 from ssl_fusion.alignment.array import ArrayAlignment
 from ssl_fusion.alignment.odometry import SteadyFrame
+from ssl_fusion.lips import LipReader
 from ssl_fusion.tracker import Tracker
 from ssl_fusion.watchdog import Watchdog
 
@@ -31,14 +32,15 @@ class FusionStage:
         window = settings.fusion.late_window
         self._clocks = Clocks({one.name: to_stamp(window + max(one.latency, 0)) for one in rig.sensors})
         self._paths = {one.name: Trajectory(POSES) for one in rig.sensors}
-        self._steady = SteadyFrame()
+        self._steady, self._lips = SteadyFrame(), LipReader(settings.tracks.speaking_hold)
+        self._listening = rig.main_array(settings.voice.array).name if rig.arrays else ""
         self._retimed: dict[str, int] = {}  # each camera's last correction
         # Beside a sensor that is fixed in the room, a jump puts the robot in its right place, and moves nobody.
         self._follows_jumps = all(one.parent != rig.frame for one in rig.sensors)
         self._arrays = {
             name: ArrayAlignment(rig, array, self._paths[name], health)
             for name, array in rig.arrays.items()
-            if settings.fusion.self_calibrate and shape_of(array.microphones)[1]
+            if settings.fusion.self_calibrate and not array.is_lone and shape_of(array.microphones)[1]
             if rig.cameras or array.parent != rig.frame
         }
 
@@ -47,11 +49,26 @@ class FusionStage:
         silence = self.watchdog.silence
         self.watchdog.note(measurement.sensor)
         ready = self._aligned(measurement, arrival) if measurement.sensor in self._paths else [measurement]
+        if isinstance(measurement, AudioBlock) and measurement.sensor in self._paths:
+            self._lips.note(measurement)
+            if measurement.levels:
+                self.hear(measurement.levels)
         return [one for one in ready if self.tracker.add(one, silence)]
+
+    def hear(self, levels: Levels) -> None:
+        """Those of a block, where they travel apart from it."""
+        if levels.sensor == self._listening:
+            self._lips.hear(levels._replace(stamp=levels.stamp - self._lateness))
 
     def estimates(self, stamp: int, candidates: bool = True) -> Estimates:
         """In the rig's frame, predicted to `stamp`, or to the newest measurement if that is later."""
-        return self._steady.published(self.tracker.estimates(stamp, candidates))
+        estimates = self._lips.decide(self._steady.published(self.tracker.estimates(stamp, candidates)))
+        blind, lateness = self.watchdog.misses_a_sensor, self._lateness
+        return replace(estimates, blind=blind, lateness=lateness) if blind or lateness else estimates
+
+    @property
+    def _lateness(self) -> int:
+        return to_stamp(self._health.corrections.get((self._listening, LATENCY), 0))
 
     def _aligned(self, measurement: Measurement, arrival: int) -> list[Measurement]:
         name, clocks = measurement.sensor, self._clocks

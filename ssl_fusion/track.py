@@ -18,8 +18,10 @@ from ssl_fusion.stepper import NEVER
 
 LOUDNESS_MEMORY = 0.7  # s
 SEEN_HOLD = SECOND // 2
+SOUND_GAP = SECOND // 2
 LEAST_BASELINE = 0.3  # of the range
 NO_EVIDENCE = -math.inf  # the log odds of speech for a track never heard, and of life for one never seen
+LIP_READINGS = 64  # that are kept
 PROOF = 12.0  # log odds that nothing takes back
 
 
@@ -78,6 +80,7 @@ class Track:
     independence: dict[Key | None, float] = field(
         default_factory=dict
     )  # log odds against being each other track's echo
+    sound_began: int = NEVER  # after the last gap
     spoke_at: int = NEVER
     turn_began: int = NEVER
 
@@ -89,6 +92,8 @@ class Track:
     cameras: frozenset[str] = frozenset()  # that have seen it
     as_picture: State | None = None  # where it is if it cannot move
     others: frozenset[Key] = frozenset()  # tracks seen in the same frame, which are other people
+    facing: dict[str, tuple[int, float]] = field(default_factory=dict)  # by camera: when it judged, and the probability
+    lips: tuple[tuple[int, float], ...] = ()  # the last stamps and values of `Face.lips`
 
     def but(self, **changes: Any) -> Track:
         """As dataclasses.replace, at a tenth of its cost."""
@@ -148,6 +153,8 @@ class Track:
         if isinstance(observation, Sighting):
             cameras = self.cameras | {observation.sensor}
             gap = to_seconds(self.stamp - self.seen_at)
+            if not math.isnan(observation.lips):
+                track = track.but(lips=(*self.lips[1 - LIP_READINGS :], (self.stamp, observation.lips)))
             return track.but(sighting=observation, seen_at=self.stamp, unseen_for=gap, missed_for=0.0, cameras=cameras)
         # Tracks are compared through these, and a faint one's variance would let any two agree.
         earlier = self.sources.get(observation.sensor, observation)
@@ -155,5 +162,6 @@ class Track:
         return track.but(
             sources={**self.sources, observation.sensor: earlier if clearer else observation},
             heard_at=self.stamp,
+            sound_began=self.stamp if self.stamp - self.heard_at > SOUND_GAP else self.sound_began,
             summed_strength=self.loudness + observation.strength,
         )

@@ -23,6 +23,11 @@ class Watchdog:
         """For how long no sensor has measured anything."""
         return max(min(self._silent_for.values()), 0)
 
+    @property
+    def misses_a_sensor(self) -> bool:
+        """One that has measured before, and now has not for a moment."""
+        return any(silence > LONGEST_STEP and name not in self._unmet for name, silence in self._silent_for.items())
+
     def note(self, sensor: str) -> None:
         if sensor in self._silent_for:
             self._silent_for[sensor] = 0

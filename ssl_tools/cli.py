@@ -80,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_tracking_flags(run)
     run.add_argument("--ros", action="store_true", help="play in real time through the ROS nodes")
     run.add_argument("--no-report", action="store_true", help="leave report.html out")
-    run.add_argument("--voices", action="store_true", help="also write each track's voice, as voice-ID.wav")
+    run.add_argument("--voices", action="store_true", help="also write the sound of each track and each utterance")
 
     live = command("live", "live", "Track the people before a microphone array and a webcam, without ROS.")
     live.add_argument("--rig", type=Path, metavar="FILE", help="default: whatever is plugged in")
@@ -138,6 +138,7 @@ def _add_tracking_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--fov", type=float, metavar="DEGREES", help="in place of a rig: across the picture")
     command.add_argument("--preset", default="default", metavar="NAME", help="named settings, such as gehrig2007")
     command.add_argument("--only", choices=("audio", "video"), help="use one sense")
+    command.add_argument("--transcribe", metavar="MODEL", help="a Whisper model's folder, or openai/whisper-base")
 
 
 def _assignment(text: str) -> tuple[str, str]:

@@ -1,6 +1,6 @@
 """From a run to tracks.csv, sounds.csv and the score."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Protocol
 
@@ -39,7 +39,7 @@ class Run(Protocol):
 
 
 def write_tracks(
-    run: Run, recording: Recording, folder: Path, watch: Callable[[Estimates], None] = lambda _: None
+    run: Run, recording: Recording, folder: Path, watchers: Sequence[Callable[[Estimates], None]] = ()
 ) -> tuple[int, int]:
     """Writes tracks.csv and sounds.csv, and gives the number of ids in each."""
     people: set[int] = set()
@@ -50,7 +50,8 @@ def write_tracks(
         progress(None, "tracking", recording.duration) as bar,
     ):
         for estimates in run.play(recording):
-            watch(estimates)
+            for watch in watchers:
+                watch(estimates)
             t = to_seconds(estimates.stamp - recording.start)
             write_people(t, estimates.tracks, estimates.speaker_id)
             write_sounds(t, estimates.sounds, 0)

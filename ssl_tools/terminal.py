@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from dataclasses import asdict
+from typing import Any, TextIO
 
 from ssl_core.geometry.pose import Pose, angles_deg
 from ssl_track.state import Person, State
@@ -27,9 +28,12 @@ class Terminal:
     def show(self, state: State) -> None:
         """Where the line cannot be rewritten, a new one comes when someone arrives, leaves, speaks or stops."""
         if self._as_json:
-            fields = asdict(state) | {"speaker": state.speaker and state.speaker.id}
+            fields = asdict(state, dict_factory=_for_json) | {"speaker": state.speaker and state.speaker.id}
             print(json.dumps(fields, default=lambda numbers: numbers.round(6).tolist()), flush=True)
             return
+        for one in filter(lambda one: one.text, state.utterances):
+            text = "".join(filter(str.isprintable, one.text))  # or words could steer the terminal
+            self.say(f"{one.start:.1f} s: {one.id}{', to the robot' * (one.addressed > 0.5)}: {text}", sys.stdout)
         news = self.words(state) if self._rewrites else [(one.id, one.speaking) for one in state.people]
         if news != self._shown and self._rewrites:
             print(CLEAR_LINE + self.words(state)[: shutil.get_terminal_size().columns - 1], end="", flush=True)
@@ -42,15 +46,22 @@ class Terminal:
             self._warned_at[stage, kind] = time.monotonic()
             self.say(f"warning: {stage}: {message}")
 
-    def say(self, line: str) -> None:
+    def say(self, line: str, stream: TextIO | None = None) -> None:
         if self._rewrites:
             print(CLEAR_LINE, end="", flush=True)
             self._shown = None
-        print(line, file=sys.stderr, flush=True)
+        print(line, file=stream or sys.stderr, flush=True)
 
     def _about(self, person: Person) -> str:
         offset = self._origin.to_child(person.position)
         degrees = round(float(angles_deg(offset)[0]))
         place = f"{abs(degrees)}° {'left' if degrees > 0 else 'right'}" if degrees else "ahead"
-        place += f", {math.hypot(*offset):.1f} m" * person.range_known
+        place += f", {math.hypot(*offset):.1f} m" * person.range_known + ", facing" * (person.facing > 0.5)
         return f"{person.id} {'SPEAKS' if person.speaking else 'seen' if person.seen else 'remembered'}, {place}"
+
+
+def _for_json(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON has no NaN, and sound is too long for a line."""
+    return {
+        name: None if isinstance(one, float) and math.isnan(one) else one for name, one in fields if name != "samples"
+    }

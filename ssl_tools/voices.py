@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ssl_audio.separation.frames import HOP, RATE, Analysis, Frame
+from ssl_audio.separation.frames import HOP, Analysis, Frame
 from ssl_audio.separation.voice_stream import VoiceStream
 from ssl_core.config.settings import VoiceSettings
 from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
+from ssl_core.types.conversation import RATE
 from ssl_core.types.events import AudioChunk
 from ssl_core.units import Array, to_seconds, to_stamp
 from ssl_track.inputs.placed import placed
@@ -33,18 +34,20 @@ def refuse_too_long(recording: Recording) -> None:
 
 def write_voices(recording: Recording, tracks: Table, settings: VoiceSettings, folder: Path) -> None:
     """Each file is as long as the recording, and silent outside its track's life."""
-    paths = {name: stack(tracks, "t", "x", "y", "z")[tracks["id"] == name] for name in set(tracks["id"])}
+    paths = {name: stack(tracks, "t", "x", "y", "z", "speaking")[tracks["id"] == name] for name in set(tracks["id"])}
     length = round(recording.duration * RATE)
     for name in paths:
         _create(folder / f"voice-{name}.wav", length)
     voices: dict[str, VoiceStream] = {}
     for frame, pose in _frames(recording, settings):
         t = to_seconds(frame.stamp - recording.start)
-        for name, path in paths.items():
-            if path[0, 0] - LEAD <= t <= path[-1, 0]:
-                target = pose.to_child(path[np.searchsorted(path[:, 0], t), 1:])
+        living = {name: path for name, path in paths.items() if path[0, 0] - LEAD <= t <= path[-1, 0]}
+        rows = {name: path[np.searchsorted(path[:, 0], t)] for name, path in living.items()}
+        for name in paths:
+            if name in rows:
+                rivals = [pose.to_child(row[1:4]) for other, row in rows.items() if other != name and row[4]]
                 voices[name] = voices.get(name) or VoiceStream(settings)
-                samples = voices[name].listen(frame, int(name), target)
+                samples = voices[name].listen(frame, int(name), pose.to_child(rows[name][1:4]), rivals)
             elif name in voices:
                 samples = voices.pop(name).fade_out(frame)
             else:

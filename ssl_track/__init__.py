@@ -3,7 +3,7 @@
 from ssl_core import __version__
 from ssl_core.errors import InputError
 from ssl_track.pipeline import Pipeline
-from ssl_track.state import Person, State
+from ssl_track.state import Event, Person, State, Utterance
 from ssl_track.streams import live, track
 
-__all__ = ["InputError", "Person", "Pipeline", "State", "__version__", "live", "track"]
+__all__ = ["Event", "InputError", "Person", "Pipeline", "State", "Utterance", "__version__", "live", "track"]

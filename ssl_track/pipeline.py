@@ -3,12 +3,16 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 
 from numpy.typing import ArrayLike
 
 from ssl_audio.intake import AudioIntake
 from ssl_audio.stage import AudioStage
+from ssl_conversation.endings import with_ending
+from ssl_conversation.voices import Voices
+from ssl_conversation.words.transcriber import Transcriber
 from ssl_core.config.rig import Rig
 from ssl_core.config.rig_file import load_rig
 from ssl_core.config.settings import Settings, load_settings
@@ -21,6 +25,7 @@ from ssl_core.types.measurements import Measurement
 from ssl_core.units import SECOND, Array, to_seconds, to_stamp
 from ssl_fusion.stage import FusionStage
 from ssl_track import arguments, assumed
+from ssl_track.conversing import Conversation
 from ssl_track.inputs.recording import Recording
 from ssl_track.ordering import Merger, Rechunker, Stream
 from ssl_track.routing import route
@@ -52,11 +57,14 @@ class Pipeline:
         fov: float | None = None,
         preset: str = "default",
         settings: Mapping[str, object] | Settings | None = None,
+        voices: bool = False,
+        transcribe: str | os.PathLike[str] | None = None,
     ) -> None:
         """`rig` is a rig file. Without one, `array` is the model of an array "ears", and `fov` gives a camera "eye".
 
         `fov` is in degrees across the picture, and also serves a rig's cameras that have no intrinsics.
         `settings` such as {"vision.scan_rate": 200} change those of the `preset`.
+        With `voices`, utterances have their samples. `transcribe` is a Whisper model, which gives them their text too.
         """
         if rig is None:
             rig = assumed.parse(assumed.rig_values(array, camera=fov is not None))
@@ -75,6 +83,11 @@ class Pipeline:
             **{name: VisionStage(rig, one, chosen, frames, self.health[name]) for name, one in rig.cameras.items()},
         }
         self._intakes: dict[str, AudioIntake | CameraIntake] = {name: one.intake for name, one in self.stages.items()}
+        listening = Voices(rig, chosen.voice) if voices or transcribe else None
+        health = self.health[listening.array.name if listening else FUSION]
+        transcriber = Transcriber.of(os.fspath(transcribe), chosen.voice, health) if transcribe else None
+        self.conversation = Conversation(listening, transcriber)
+        self._last: Estimates | None = None
         self._parents = rig.moving_frames
         self._merger = Merger(
             [("pose", name) for name in self._parents]
@@ -155,15 +168,27 @@ class Pipeline:
         return self._release()
 
     def flush(self) -> list[State]:
-        """Tracks all that is still waiting. Call it when the input has ended."""
+        """Tracks all that is still waiting, and ends the utterances. Call it when the input has ended."""
         for stream, rechunker in self._rechunkers.items():
             self._put_sound(stream, rechunker.flush())
-        return self._release(everything=True) + [State.of(one) for one in self.advance(self._now + 1)]
+        due = [one for timed in self._merger.take_ready(everything=True) for one in self.feed(*timed)]
+        if due := due + self.advance(self._now + 1):
+            due[-1] = self.conversation.close(due[-1])
+        elif (
+            self._last and (closed := self.conversation.close(replace(self._last, events=(), utterances=()))).utterances
+        ):
+            due.append(closed)
+        return list(map(State.of, due))
 
     # The rest serves the commands, whose events come in order.
 
     def play(self, recording: Recording) -> Iterator[Estimates]:
         """From only what a robot would have had by then."""
+        if self.conversation.transcriber:
+            self.conversation.transcriber.patient = True
+        return with_ending(self._played(recording), self.conversation.close)
+
+    def _played(self, recording: Recording) -> Iterator[Estimates]:
         self._due = recording.start
         for arrival, event in recording.events():
             try:
@@ -180,9 +205,12 @@ class Pipeline:
             route(Calibration(event.sensor, lens), arrival, self.frames, self._intakes)
         for name in route(event, arrival, self.frames, self._intakes):
             if isinstance(stage := self.stages[name], AudioStage):
-                for chunk in stage.intake.cleaned if self.taps and isinstance(event, AudioChunk) else ():
+                blocks = stage.measure()
+                for chunk in stage.intake.cleaned if isinstance(event, AudioChunk) else ():
                     self._show(chunk)
-                for block in stage.measure():
+                    if (voices := self.conversation.voices) and voices.array.name == name:
+                        voices.hear(chunk, stage.last_block)
+                for block in blocks:
                     self._fuse(block)
             elif stage.intake.waiting and (look := stage.look(self._fusion.estimates(arrival))):
                 self._show(look)
@@ -194,7 +222,8 @@ class Pipeline:
         due, next_stamp = [], stamp // PERIOD * PERIOD if self._due is None else self._due
         while next_stamp < stamp:
             self._fusion.watchdog.look(next_stamp)
-            due.append(estimates := self._fusion.estimates(next_stamp, candidates=False))
+            self._last = estimates = self.conversation.update(self._fusion.estimates(next_stamp, candidates=False))
+            due.append(estimates)
             idle = stamp - next_stamp > LONGEST_IDLE and not (estimates.tracks or estimates.sounds)
             next_stamp += (stamp - next_stamp) // PERIOD * PERIOD if idle else PERIOD
         self._due = next_stamp
@@ -222,8 +251,8 @@ class Pipeline:
         self._pushed[stream] = stamp
         return stamp
 
-    def _release(self, everything: bool = False) -> list[State]:
-        return [State.of(one) for timed in self._merger.take_ready(everything) for one in self.feed(*timed)]
+    def _release(self) -> list[State]:
+        return [State.of(one) for timed in self._merger.take_ready() for one in self.feed(*timed)]
 
     def _fuse(self, measurement: Measurement) -> None:
         self._show(measurement)

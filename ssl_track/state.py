@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ssl_core.types.conversation import Turn
 from ssl_core.types.estimates import Estimate, Estimates
 from ssl_core.units import Array, to_seconds
 
@@ -19,11 +20,36 @@ class Person:
     speaking: bool
     seen: bool  # by a camera, just now
     range_known: bool  # if not, only the bearing is measured, and the covariance is long along it
+    facing: float  # the probability that the face is turned to a camera; NaN if unknown
 
     @classmethod
     def of(cls, one: Estimate) -> Person:
         arrays = one.position.copy(), one.velocity.copy(), one.covariance[:3, :3].copy()
-        return cls(one.id, *arrays, bool(one.speaking), bool(one.seen), bool(one.range_known))
+        return cls(one.id, *arrays, bool(one.speaking), bool(one.seen), bool(one.range_known), one.facing)
+
+
+@dataclass(frozen=True, eq=False)
+class Utterance:
+    """One turn of one person, from `start` to `end` seconds."""
+
+    start: float
+    end: float
+    id: int
+    addressed: float  # the probability that it was said to the robot; NaN if unknown
+    text: str  # with `transcribe`
+    samples: Array | None  # with `voices` or `transcribe`: int16 at 16 kHz
+
+    @classmethod
+    def of(cls, turn: Turn, start: int) -> Utterance:
+        times = to_seconds(turn.start - start), to_seconds(turn.end - start)
+        return cls(*times, turn.id, turn.addressed, turn.text, turn.samples)
+
+
+@dataclass(frozen=True)
+class Event:
+    t: float
+    event: str  # arrived, left, lost, speech_started or speech_ended
+    id: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +60,13 @@ class State:
     people: tuple[Person, ...]
     speaker: Person | None  # the one of `people` who speaks now, or spoke last
     sounds: tuple[Person, ...]  # sources that are not people, with ids of their own
+    utterances: tuple[Utterance, ...]  # new since the state before
+    events: tuple[Event, ...]  # likewise
 
     @classmethod
     def of(cls, estimates: Estimates, start: int = 0) -> State:
         people, sounds = (tuple(map(Person.of, group)) for group in (estimates.tracks, estimates.sounds))
         speaker = next((one for one in people if one.id == estimates.speaker_id), None)
-        return cls(to_seconds(estimates.stamp - start), people, speaker, sounds)
+        t, utterances = to_seconds(estimates.stamp - start), [Utterance.of(one, start) for one in estimates.utterances]
+        events = [Event(t, one.event, one.id) for one in estimates.events]
+        return cls(t, people, speaker, sounds, tuple(utterances), tuple(events))

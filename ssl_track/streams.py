@@ -19,6 +19,8 @@ def track(
     fov: float | None = None,
     preset: str = "default",
     settings: Mapping[str, object] | None = None,
+    voices: bool = False,
+    transcribe: Place | None = None,
 ) -> Generator[State, None, None]:
     """The states that `ssl-track run` writes, with `t` from the start of a folder, a file or a bag.
 
@@ -27,7 +29,7 @@ def track(
     from ssl_track.inputs.opening import open_recording  # pushing needs no file readers
 
     opened = open_recording(Request(Path(recording), None if rig is None else Path(rig), None, array, fov))
-    pipeline = Pipeline(opened.rig, preset=preset, settings=settings)
+    pipeline = Pipeline(opened.rig, preset=preset, settings=settings, voices=voices, transcribe=transcribe)
 
     def states() -> Generator[State, None, None]:
         yield from (State.of(estimates, opened.start) for estimates in pipeline.play(opened))
@@ -45,6 +47,8 @@ def live(
     fov: float | None = None,
     preset: str = "default",
     settings: Mapping[str, object] | None = None,
+    voices: bool = False,
+    transcribe: Place | None = None,
 ) -> Generator[State, None, None]:
     """States from a sound card and a webcam, as `ssl-track live` finds them, with `t` from the start.
 
@@ -56,5 +60,5 @@ def live(
     chosen = choose(Wish(None if rig is None else Path(rig), array, None, None if camera is None else str(camera), fov))
     for note in chosen.notes:
         log.info("%s", note)
-    session = Session(Pipeline(chosen.rig, preset=preset, settings=settings))
+    session = Session(Pipeline(chosen.rig, preset=preset, settings=settings, voices=voices, transcribe=transcribe))
     return (State.of(estimates) for estimates in session.run())

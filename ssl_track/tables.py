@@ -20,6 +20,7 @@ TRUTH_COLUMNS = ("t", "id", "x", "y", "z", "speaking")
 COVARIANCE_COLUMNS = ("cov_xx", "cov_xy", "cov_xz", "cov_yy", "cov_yz", "cov_zz")
 FLAG_COLUMNS = ("speaking", "seen", "range_known", "speaker")
 TRACK_COLUMNS = ("t", "id", "x", "y", "z", "vx", "vy", "vz", *COVARIANCE_COLUMNS, *FLAG_COLUMNS)
+PERSON_COLUMNS = ("facing", "person", "name")  # the last of tracks.csv, which scoring does not need
 ADDED_COLUMNS = ("speaker",)  # which the first release's files lack
 NAME_COLUMNS = ("frame", "id")
 COMMENT = re.compile(r"(?i:sep=)|#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's #N/A or #DIV/0!
@@ -55,18 +56,25 @@ def _cell(value: object) -> object:
 @contextmanager
 def track_writer(path: Path) -> Iterator[Callable[[float, Sequence[Estimate], int], None]]:
     """For tracks.csv and sounds.csv. Yields a function of t, the tracks and the speaker's id."""
-    row = "%.4f,%d" + ",%.4f" * 6 + ",%.9g" * 6 + ",%d" * 4 + "\n"  # the csv module takes three times as long
+    row = "%.4f,%d" + ",%.4f" * 6 + ",%.9g" * 6 + ",%d" * 4 + ",%s,%d,%s\n"  # the csv module takes three times as long
     with path.open("w", newline="", encoding="utf-8") as file:
-        file.write(",".join(TRACK_COLUMNS) + "\n")
+        file.write(",".join(TRACK_COLUMNS + PERSON_COLUMNS) + "\n")
 
         def write(t: float, tracks: Sequence[Estimate], speaker_id: int) -> None:
             for track in tracks:
                 x, y, z = track.covariance[:3, :3].tolist()
                 motion = track.position.tolist() + track.velocity.tolist()
                 flags = track.speaking, track.seen, track.range_known, track.id == speaker_id
-                file.write(row % (t, track.id, *motion, *x, *y[1:], z[2], *flags))
+                facing = "" if math.isnan(track.facing) else f"{track.facing:.2f}"
+                file.write(
+                    row % (t, track.id, *motion, *x, *y[1:], z[2], *flags, facing, track.person, _quoted(track.name))
+                )
 
         yield write
+
+
+def _quoted(name: str) -> str:
+    return name and '"{}"'.format(str(_cell(name)).replace('"', '""'))
 
 
 def stack(table: Table, *columns: str) -> Array:
@@ -97,7 +105,7 @@ def read_table(path: Path, columns: Sequence[str], may_be_nan: Sequence[str] = (
         for column in columns:
             text = "".join(row[header.index(column) :][:1]).strip()
             try:
-                missing = column in may_be_nan and text.lower() == "nan"
+                missing = column in may_be_nan and text.lower() in ("nan", "")
                 cells[column].append(math.nan if missing else _parse(column, text, decimal_comma=delimiter != ","))
             except ValueError as error:
                 raise InputError(f"{path}: line {number}: '{text}' is not a valid {column}") from error

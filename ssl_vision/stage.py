@@ -43,10 +43,8 @@ class VisionStage:
         self._freeze, self._dots = Freeze(health), DotFilter(health)
         self._depth = DepthMeter(self.intake, camera.depth_unit, settings.people.face_width, health)
         self._search: FaceSearch | None = None
-
-    @property
-    def seeks_bodies(self) -> bool:
-        return bool(self._detectors and self._detectors.bodies)
+        # Lips are read only where so many faces are in view that the sound's direction may not choose between them.
+        self._lips_from = min((1 if one.is_lone else 2 for one in rig.arrays.values()), default=math.inf)
 
     def look(self, estimates: Estimates) -> Look | None:
         """Searches the newest queued picture whose pose is known, and drops those before it."""
@@ -67,7 +65,7 @@ class VisionStage:
             assert self._detectors  # a camera with a detections_topic is given no pictures
             if not self._search or self._search.lens is not lens:
                 self._search = FaceSearch(self._detectors, lens, self._settings)
-            finds = self._search.find(image, estimates)
+            finds = self._search.find(image, estimates, sum(one.seen for one in estimates.tracks) >= self._lips_from)
         blur = lens.fx * self.intake.timing.aim_sigma(event.stamp) if finds.faces else 0.0
         faces = [
             self._face(box, ratio, blur)
@@ -90,4 +88,6 @@ class VisionStage:
             (box.size_sigma * box.size) ** 2,
             foreground,
             has_body=box.has_body,
+            facing=box.facing,
+            lips=box.lips,
         )

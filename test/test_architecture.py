@@ -5,9 +5,21 @@ import sys
 import pytest
 from helpers import ROOT
 
-LAYERS = [{"ssl_core"}, {"ssl_audio", "ssl_vision", "ssl_fusion"}, {"ssl_ros"}, {"ssl_track"}, {"ssl_tools"}]
+LAYERS = [
+    {"ssl_core"},
+    {"ssl_audio", "ssl_vision", "ssl_fusion"},
+    {"ssl_conversation"},
+    {"ssl_ros"},
+    {"ssl_track"},
+    {"ssl_tools"},
+]
 ROBOT_LIBRARIES = {"numpy", "scipy", "cv2", "yaml"}
-OPTIONAL = {"recorder.py": {"sounddevice"}, "models.py": {"onnxruntime"}}
+OPTIONAL = {
+    "recorder.py": {"sounddevice"},
+    "models.py": {"onnxruntime"},
+    "whisper.py": {"faster_whisper", "huggingface_hub"},
+    "conversion.py": {"ctranslate2", "safetensors", "tokenizers"},
+}
 SOURCES = sorted(path.relative_to(ROOT) for path in ROOT.glob("ssl_*/**/*.py"))
 
 

@@ -20,7 +20,6 @@ from ssl_core.units import SECOND
 
 RECORDER = [sys.executable, "-m", "ssl_audio.frontend.recorder"]
 DEFAULT_RATE = 16000
-BLOCK = 0.016  # s
 OPENING = 5.0  # s that the first samples may take
 STALL = 1.0  # s without samples after which the device counts as gone
 RETRY = 1.0  # s from one attempt's end to the next
@@ -42,11 +41,12 @@ def _can_record() -> bool:
 
 
 class SoundCard:
-    def __init__(self, array: MicrophoneArray, health: Health) -> None:
+    def __init__(self, array: MicrophoneArray, health: Health, block: float = 0.016) -> None:
+        """It gives `block` seconds at a time."""
         if not _can_record():
             raise InputError("capture needs `apt install libportaudio2`, and in a ROS workspace `ssl-track setup`")
         self.rate, self.channels = array.sample_rate or DEFAULT_RATE, array.channel_count
-        self._array, self._health, self._frames = array, health, round(BLOCK * self.rate)
+        self._array, self._health, self._frames = array, health, round(block * self.rate)
         self._recorder: subprocess.Popen[bytes] | None = None
         self._deadline = 0.0  # for the next samples, or for the next attempt while there is no recorder
 

@@ -12,10 +12,10 @@ from ssl_audio.separation.beam import Acoustics
 from ssl_core.config.rig import MicrophoneArray
 from ssl_core.geometry.shell import shell_of
 from ssl_core.health import Health
+from ssl_core.types.conversation import RATE
 from ssl_core.types.events import AudioChunk
 from ssl_core.units import Array, to_stamp
 
-RATE = 16000  # Hz of the voice, whatever the array's: what speech recognisers take
 HOP = 0.04  # s: a whole number of samples at all usual rates
 HOP_SAMPLES = round(HOP * RATE)
 

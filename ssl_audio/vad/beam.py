@@ -30,6 +30,10 @@ class Weights(NamedTuple):
     fit: Array  # says how well a bin suits this wavefront: Γ⁻¹ a / √(aᴴ Γ⁻¹ a)
 
 
+def high_pass(frequencies: Array) -> Array:
+    return (frequencies**2 / (frequencies**2 + RUMBLE**2)).astype(np.float32)
+
+
 class Beamformer:
     """Among wide-set microphones the delays are too unsure for a beam, and the nearest one is listened to.
 
@@ -41,7 +45,7 @@ class Beamformer:
         self._bin_width, self._compact = float(frequencies[1]), shape_of(microphones)[1]
         self._diffuse = diffuse_coherence(microphones, speed, frequencies, MISMATCH, shell).astype(np.float32)
         self._undo_diffuse = self._undo_noise = np.linalg.inv(self._diffuse).astype(np.complex64)
-        self._high_pass = (frequencies**2 / (frequencies**2 + RUMBLE**2)).astype(np.float32)
+        self._high_pass = high_pass(frequencies)
         self._noise, self._blocks = NoiseModel(LEARN_EVERY * block), 0
 
     def learn(self, spectra: Array) -> None:

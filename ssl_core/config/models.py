@@ -68,8 +68,12 @@ MODELS = SILERO, YUNET, FASTESTDET
 def models_folder() -> Path:
     if chosen := os.environ.get("SSL_TRACKING_MODELS"):
         return Path(chosen).expanduser()
+    return cache_folder() / "models"
+
+
+def cache_folder() -> Path:
     usual = {"darwin": "~/Library/Caches", "win32": "~/AppData/Local"}.get(sys.platform, "~/.cache")
-    return Path(os.environ.get("XDG_CACHE_HOME") or usual).expanduser() / "ssl_tracking/models"
+    return Path(os.environ.get("XDG_CACHE_HOME") or usual).expanduser() / "ssl_tracking"
 
 
 def has_runtime() -> bool:

@@ -68,6 +68,11 @@ class MicrophoneArray(Sensor):
         return _sibling(self.topic, "audio_info")
 
     @property
+    def is_lone(self) -> bool:
+        """One microphone gives no direction. It says when someone speaks, and the lips say who."""
+        return len(self.microphones) == 1
+
+    @property
     def has_playback(self) -> bool:
         return self.playback_channel is not None or self.playback_topic is not None
 

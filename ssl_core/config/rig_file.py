@@ -56,6 +56,8 @@ def parse_rig(top: Section) -> Rig:
     cameras = {name: _camera(name, entry, frame) for name, entry in top.named_sections("cameras").items()}
     if not arrays and not cameras:
         top.fail("there is no sensor: add one under 'arrays' or 'cameras'")
+    if not cameras and all(one.is_lone for one in arrays.values()):
+        top.fail("one microphone alone gives no direction: an array needs 2 or more, or a camera beside it", "arrays")
     if shared := arrays.keys() & cameras.keys():
         top.fail(f"an array and a camera are both named '{min(shared)}'")
     room = _room(top.section("room")) if "room" in top else None
@@ -99,8 +101,8 @@ def _array(name: str, entry: Section, frame: str) -> MicrophoneArray:
         microphones = entry.numbers("microphones", (-1, 3))
     first_channel = model.integer("first_channel", 0)
     count = len(microphones)
-    if not 2 <= count <= MOST_MICROPHONES:
-        entry.fail(f"an array needs 2 to {MOST_MICROPHONES} microphones, not {count}", "microphones")
+    if not 1 <= count <= MOST_MICROPHONES:
+        entry.fail(f"an array needs 1 to {MOST_MICROPHONES} microphones, not {count}", "microphones")
     if len(np.unique(microphones.round(4), axis=0)) < count:
         entry.fail("two microphones are at the same position", "microphones")
     if aperture(microphones) > WIDEST_ARRAY:

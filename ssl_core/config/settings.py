@@ -179,6 +179,7 @@ class VoiceSettings:
         "mvdr", "mvdr: adapts to what else is heard. das: plain delay-and-sum.", choices=("mvdr", "das")
     )
     array: str = setting("", "The array that listens. Empty: the first of those with the most microphones.")
+    language: str = setting("", "For transcribing, such as en. Empty: found for each utterance, which takes longer.")
 
 
 @dataclass(frozen=True)

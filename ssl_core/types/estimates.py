@@ -1,8 +1,11 @@
 """What fusion publishes. Each mirrors a message in msg/."""
 
+import math
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
+from ssl_core.types.conversation import PersonEvent, Turn
 from ssl_core.units import Array
 
 FACE_BIAS = 0.03  # m in a seen face's covariance, for each camera: a box sits off each face in its own way
@@ -12,6 +15,15 @@ class Status(IntEnum):
     TENTATIVE = 0
     CONFIRMED = 1
     SCENERY = 2  # a face that shows no life and has not spoken
+
+
+class Speech(NamedTuple):
+    """Someone's latest stretch of sound. The speech detector takes a syllable or two to make up its mind."""
+
+    began: int
+    spoke_at: int  # when it was last taken for speech
+    heard_at: int
+    loudness: float  # the sum of its sources' strengths, fading
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +38,14 @@ class Estimate:
     speaking: bool
     seen: bool
     range_known: bool
-    has_moved: bool = False  # its face has, so it is no picture. The message does not carry this.
+    # The track's message does not carry the rest.
+    has_moved: bool = False  # its face has, so it is no picture
+    facing: float = math.nan  # the probability that its face is turned to a camera
+    speech: Speech | None = None
+    going: bool = False  # it was last seen or heard walking, or a camera finds its place empty
+    lips: tuple[tuple[int, float], ...] = ()  # the last stamps and values of `Face.lips`
+    person: int = 0  # stays with a human across tracks; 0 while that is not known
+    name: str = ""
 
     def extrapolate(self, seconds: float) -> tuple[Array, Array]:
         """Position and its covariance a moment later or earlier, at constant velocity."""
@@ -43,6 +62,13 @@ class Estimates:
     candidates: tuple[Estimate, ...] = ()
     speaker_id: int = 0  # who speaks now, or spoke last
     sounds: tuple[Estimate, ...] = ()  # sources that are not people, with ids of their own
+    # The tracks' message does not carry the rest.
+    awaited: frozenset[int] = frozenset()  # the ids of all whose tracks go on, published or not
+    blind: bool = False  # a sensor has stopped
+    lateness: int = 0  # by which the stamps of the array that listens to voices were set back
+    turns: tuple[Turn, ...] = ()  # that go on, or have just ended
+    events: tuple[PersonEvent, ...] = ()  # new since the last estimates
+    utterances: tuple[Turn, ...] = ()  # likewise: ended turns, with the sound and the words that were asked for
 
     @property
     def speaker(self) -> Estimate | None:

@@ -51,7 +51,7 @@ class SteadyFrame:
         tracks, candidates, sounds = (
             tuple(map(moved, group)) for group in (estimates.tracks, estimates.candidates, estimates.sounds)
         )
-        return Estimates(estimates.stamp, tracks, candidates, estimates.speaker_id, sounds)
+        return replace(estimates, tracks=tracks, candidates=candidates, sounds=sounds)
 
 
 def _can_reach(path: Trajectory, stamp: int, pose: Pose) -> bool:

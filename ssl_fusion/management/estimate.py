@@ -5,10 +5,14 @@ import math
 import numpy as np
 
 from ssl_core.config.settings import Settings
-from ssl_core.types.estimates import FACE_BIAS, Estimate, Status
+from ssl_core.types.estimates import FACE_BIAS, Estimate, Speech, Status
 from ssl_core.units import to_seconds
+from ssl_fusion.evidence.facing import facing_of
+from ssl_fusion.evidence.memory import walking_speed
+from ssl_fusion.evidence.sight import FACE_SEARCH
 from ssl_fusion.filters.range_guard import line_of_sight
 from ssl_fusion.filters.state import MOTION, POSITION, allow_any_face
+from ssl_fusion.stepper import NEVER
 from ssl_fusion.track import Role, Track
 
 KNOWN_RANGE_SPREAD = 0.22
@@ -43,4 +47,9 @@ def estimate(track: Track, number: int, settings: Settings, wandering: float) ->
         active = track.confirmed and track.is_speaking(hold)
     status = Status.CONFIRMED if number else Status.SCENERY if track.role is Role.PICTURE else Status.TENTATIVE
     flags = active, track.seen, bool(range_known), track.alive > 0
-    return Estimate(number, status, position, state.velocity, covariance, *flags)
+    speech = (
+        None if track.spoke_at == NEVER else Speech(track.sound_began, track.spoke_at, track.heard_at, track.loudness)
+    )
+    going = walking_speed(track) > 0 or track.missed_for > 2 * FACE_SEARCH
+    cues = facing_of(track), speech, going, track.lips
+    return Estimate(number, status, position, state.velocity, covariance, *flags, *cues)

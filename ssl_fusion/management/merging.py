@@ -129,6 +129,7 @@ def _merge(older: Track, younger: Track) -> Track:
         summed_strength=heard.summed_strength,
         independence=max(pair, key=lambda track: track.direct).independence,
         spoke_at=max(older.spoke_at, younger.spoke_at),
+        sound_began=heard.sound_began,
         turn_began=heard.turn_began,
         cameras=older.cameras | younger.cameras,
         others=older.others | younger.others,

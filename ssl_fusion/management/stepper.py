@@ -11,7 +11,7 @@ from ssl_core.types.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.units import to_seconds
 from ssl_fusion.association.clutter import Clutter
 from ssl_fusion.association.ipda import Association
-from ssl_fusion.evidence import crowding, echo, hearing, liveness, memory, sight, speech
+from ssl_fusion.evidence import crowding, echo, facing, hearing, liveness, memory, sight, speech
 from ssl_fusion.evidence.realignment import realign
 from ssl_fusion.filters.bank import make_filter
 from ssl_fusion.filters.observations.delays import Delays
@@ -93,29 +93,32 @@ class KalmanStepper:
         names.give_floor(contenders(people, self._rules.speaking_hold))
 
     def estimates(self, snapshot: Snapshot, names: Names, stamp: int, candidates: bool) -> Estimates:
-        wanted = [track for track in snapshot.tracks if candidates or track.role is not Role.CANDIDATE]
+        wanted = [
+            track for track in snapshot.tracks if candidates or track.confirmed or track.role is not Role.CANDIDATE
+        ]
         by_role: dict[Role, list[Track]] = {role: [] for role in Role}
-        for track in self._predict(wanted, snapshot.stamp, stamp):
+        for track in (tracks := self._predict(wanted, snapshot.stamp, stamp)):
             # Only a measurement confirms, but time alone can lose a track.
             lost = track.role is not Role.CANDIDATE and roles.role_of(track, self._rules) is not track.role
             by_role[Role.CANDIDATE if lost else track.role].append(track)
         wandering = memory.wandering_variance(to_seconds(stamp - snapshot.stamp))
         people, others, sounds = (
-            tuple([estimate(track, ids.of(track), self._settings, wandering) for track in tracks])
-            for tracks, ids in (
+            tuple([estimate(track, ids.of(track), self._settings, wandering) for track in group])
+            for group, ids in (
                 (by_role[Role.PERSON], names.people),
                 (by_role[Role.PICTURE] + by_role[Role.CANDIDATE] if candidates else [], names.people),
                 (by_role[Role.SOUND], names.sounds),
             )
         )
         speaker_id = names.speaker(contenders(by_role[Role.PERSON], self._rules.speaking_hold))
-        return Estimates(stamp, people, others, speaker_id * any(one.id == speaker_id for one in people), sounds)
+        speaker_id *= any(one.id == speaker_id for one in people)
+        return Estimates(stamp, people, others, speaker_id, sounds, frozenset(map(names.people.of, tracks)))
 
     def _weigh_frame(self, tracks: list[Track], ratios: Ratios, taken: Taken, frame: CameraFrame) -> list[Track]:
         known, weighed = frozenset(track.key for track in tracks), []
         for track in tracks:
             if isinstance(sighting := taken.get(track.key), Sighting):
-                found = sight.found(liveness.weigh(track, sighting), ratios.get(track.key, 0))
+                found = sight.found(facing.weigh(liveness.weigh(track, sighting), sighting), ratios.get(track.key, 0))
                 weighed.append(found.but(others=track.others.union(taken) & known))
             else:
                 weighed.append(sight.missed(track, frame, tracks, self._settings.people.max_range))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ssl_core.config.settings import Settings
 from ssl_core.geometry.tdoa import shape_of
-from ssl_core.types.estimates import Estimate, Estimates, Status
+from ssl_core.types.estimates import Estimate, Estimates, Speech, Status
 from ssl_core.types.measurements import AudioBlock, Measurement
 from ssl_core.units import Array, to_seconds
 from ssl_fusion.filters.observations.delays import Delays
@@ -125,4 +125,7 @@ class SphereStepper:
         covariance = track.state.covariance.copy()
         covariance[POSITION, POSITION] += RANGE_SPREAD**2 * np.outer(direction, direction) + self._noise
         motion = track.origin + distance * direction, distance * track.state.velocity, distance**2 * covariance
-        return Estimate(number, Status.CONFIRMED, *motion, self._is_speaking(track), seen=False, range_known=False)
+        speech = Speech(
+            track.key.stamp, track.active_at, track.active_at, math.inf
+        )  # an active track has given proof enough
+        return Estimate(number, Status.CONFIRMED, *motion, self._is_speaking(track), False, False, speech=speech)

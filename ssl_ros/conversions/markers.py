@@ -1,8 +1,9 @@
 """The tracks and sensors as RViz markers."""
 
 import colorsys
+import textwrap
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from ssl_core.units import Array
 from ssl_ros.conversions.messages import point, pose_message, vector
 
 TRAIL_POINTS = 50
+LINE = 28  # characters
 HEAD = (0.2, 0.2, 0.26)  # m
 TRUNK, NECK, LEAST_TRUNK = (0.36, 0.36), 0.16, 0.2  # m
 SOUND_COLOUR = ColorRGBA(r=0.55, g=0.65, b=0.75, a=0.9)
@@ -38,13 +40,21 @@ class Markers:
         x, y, _ = np.mean([one.pose.position for one in sensors] or [np.zeros(3)], axis=0)
         return Pose(np.array([x, y, self._floor]))
 
-    def draw(self, estimates: Estimates, sensors: Sequence[Measurement], header: Header) -> MarkerArray:
-        """`sensors` are each sensor's latest measurement. The first marker clears what was drawn before."""
+    def draw(
+        self,
+        estimates: Estimates,
+        sensors: Sequence[Measurement],
+        header: Header,
+        words: Mapping[int, str] | None = None,
+    ) -> MarkerArray:
+        """`sensors` are each one's latest measurement, and `words` are by id. The first marker clears all before it."""
         self._trails = {one.id: self._trails.get(one.id, deque(maxlen=TRAIL_POINTS)) for one in estimates.tracks}
         markers = [Marker(action=Marker.DELETEALL)]  # given a namespace, RViz would clear only that
         for track in estimates.tracks:
             self._trails[track.id].append(self._on_floor(track.position))
-            markers += self._person(track)
+            markers += self._person(track) + _facing(track, sensors)
+            if text := (words or {}).get(track.id):
+                markers.append(_label("words", track, "\n".join(textwrap.wrap(text, LINE)), 0.85, 0.1))
         for sound in estimates.sounds:
             markers += _sound(sound)
         markers += [_sensor(number, measurement) for number, measurement in enumerate(sensors)]
@@ -89,6 +99,16 @@ class Markers:
         return markers
 
 
+def _facing(track: Estimate, sensors: Sequence[Measurement]) -> list[Marker]:
+    """An arrow from the face toward the nearest camera."""
+    offsets = [one.pose.position - track.position for one in sensors if not isinstance(one, AudioBlock)]
+    if not (offsets and track.facing > 0.5):
+        return []
+    offset = min(offsets, key=np.linalg.norm)
+    ends = [point(track.position + length * offset / (np.linalg.norm(offset) + 1e-9)) for length in (0.1, 0.5)]
+    return [_marker("facing", track.id, Marker.ARROW, Pose(), (0.03, 0.08, 0.1), TEXT_COLOUR, points=ends)]
+
+
 def _sound(sound: Estimate) -> list[Marker]:
     """A grey cube, where a person is a coloured figure."""
     return [
@@ -98,7 +118,7 @@ def _sound(sound: Estimate) -> list[Marker]:
 
 
 def _label(group: str, owner: Estimate, word: str, above: float, height: float) -> Marker:
-    """One word, since RViz 2 draws a space very wide."""
+    """RViz 2 draws a space very wide, so a label is one word where it can be."""
     place = Pose(owner.position + np.array([0, 0, above]))
     return _marker(group, owner.id, Marker.TEXT_VIEW_FACING, place, (0, 0, height), TEXT_COLOUR, text=word)
 

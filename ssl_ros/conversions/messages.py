@@ -18,7 +18,7 @@ from std_msgs.msg import Header
 from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.estimates import Estimate, Estimates, Status
-from ssl_core.types.measurements import Attributes, AudioBlock, CameraFrame, Face, Source
+from ssl_core.types.measurements import Attributes, AudioBlock, CameraFrame, Face, Levels, Source
 from ssl_core.units import SECOND, Array
 from ssl_ros.conversions.decoding import decode_lens, nanoseconds, xyz, xyzw
 from ssl_tracking import msg
@@ -182,12 +182,32 @@ def read_depths(message: msg.FaceDepthArray) -> Attributes:
 
 
 def cues_message(seen: CameraFrame, frame: str) -> msg.FaceCueArray:
+    facing, lips = (array("f", [getattr(face, name) for face in seen.faces]) for name in ("facing", "lips"))
     has_body = [face.has_body for face in seen.faces]
-    return msg.FaceCueArray(header=header(seen.stamp, frame), camera=seen.sensor, has_body=has_body)
+    message = msg.FaceCueArray(camera=seen.sensor, has_body=has_body, facing=facing, lips=lips)
+    _stamped(message.header, seen.stamp, frame)
+    return message
 
 
 def read_cues(message: msg.FaceCueArray) -> Attributes:
-    return Attributes(message.camera, nanoseconds(message.header.stamp), {"has_body": message.has_body})
+    if any(one < 0 or one > 1 for one in message.facing) or any(map(math.isinf, message.lips)):
+        raise InputError("`facing` must be from 0 to 1 and `lips` finite, or they must be NaN")
+    fields = {"has_body": message.has_body, "facing": message.facing, "lips": message.lips}
+    return Attributes(message.camera, nanoseconds(message.header.stamp), fields)
+
+
+def levels_message(levels: Levels, frame: str) -> msg.SoundLevels:
+    message = msg.SoundLevels(array=levels.sensor, level=array("f", levels.values), speech=float(levels.speech))
+    _stamped(message.header, levels.stamp, frame)
+    message.step.sec, message.step.nanosec = divmod(levels.step, SECOND)
+    return message
+
+
+def read_levels(message: msg.SoundLevels) -> Levels:
+    if not math.isfinite(sum(message.level)):
+        raise InputError("levels must be finite")
+    stamp, step = nanoseconds(message.header.stamp), nanoseconds(message.step)
+    return Levels(message.array, stamp, step, np.array(message.level), message.speech)
 
 
 def tracks_message(estimates: Estimates, frame: str) -> msg.TrackArray:

@@ -1,4 +1,4 @@
-"""audio_node: one array's audio in; `tdoa` and `speech` out, and on request `speaker/audio` and a sound map."""
+"""audio_node: one array's audio in; `tdoa` and `speech` out, and on request voices and a sound map."""
 
 import ssl_ros.runtime.one_thread  # noqa: F401
 
@@ -10,19 +10,18 @@ from typing import Any
 from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Bool
 
-from ssl_audio.separation.frames import RATE
-from ssl_audio.separation.speaker_voice import SpeakerVoice
 from ssl_audio.stage import AudioStage
 from ssl_core.config.rig import MicrophoneArray
 from ssl_core.types.events import AudioChunk, Playback, RobotSpeaking
-from ssl_ros.conversions.messages import header, read_tracks, speech_message, tdoa_message
-from ssl_ros.conversions.sensor_messages import cloud_message, voice_message
+from ssl_ros.conversions.messages import header, levels_message, speech_message, tdoa_message
+from ssl_ros.conversions.sensor_messages import cloud_message
 from ssl_ros.drivers import AUDIO_TYPES, AudioDecoder
 from ssl_ros.drivers.gstreamer import INFO_TYPE
 from ssl_ros.nodes.stage_node import StageNode
+from ssl_ros.nodes.voice_topics import VoiceTopics
 from ssl_ros.runtime.subscription import POLL, MatchedSubscription, type_name
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import Audio, SpeechArray, TdoaArray, TrackArray
+from ssl_tracking.msg import SoundLevels, SpeechArray, TdoaArray
 
 HEAD_START = 0.003  # s before a block should be complete, from which the audio is awaited
 
@@ -42,10 +41,9 @@ class AudioNode(StageNode):
         self._flag = self.listen("robot_speaking", ["std_msgs/msg/Bool"], 10, self._on_robot_speaking, latched=True)
         self._flag_is_up = False
         self.every(POLL, self._clear_orphaned_flag)
-        self._tracks_in: Any = None  # only while someone listens
-        if self.rig.main_array(self.settings.voice.array) is self._array:
-            self._voice_out = self.create_publisher(Audio, "speaker/audio", 50)
-            self.every(POLL, self._match_listeners)
+        listens = self.rig.main_array(self.settings.voice.array) is self._array
+        self._voices = VoiceTopics(self) if listens else None
+        self._levels_out = self.create_publisher(SoundLevels, "levels", 50) if listens else None
 
     def _listen_to_audio(
         self, array: MicrophoneArray, take: Callable[[AudioChunk], None], steady: bool
@@ -66,13 +64,15 @@ class AudioNode(StageNode):
         for block in blocks:
             if block.sources and block.sources[0].speech is not None:
                 self._speech_out.publish(speech_message(block, self.rig.frame))
+            if block.levels and self._levels_out and self._levels_out.get_subscription_count():
+                self._levels_out.publish(levels_message(block.levels, self.rig.frame))
             self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)
-        for cleaned in self._intake.cleaned if self._tracks_in else ():
-            self._publish_voice(cleaned)
+        if self._voices:
+            self._voices.hear(self._intake.cleaned, self._stage.last_block)
         if blocks and self._map_out.get_subscription_count() and (drawn := self._stage.sound_map()):
             self._map_out.publish(cloud_message(*drawn, header(blocks[-1].stamp, self.rig.frame)))
-        if blocks and not self._tracks_in:  # the voice goes out as it comes
+        if blocks and not (self._voices and self._voices.are_streaming):
             self.defer([self._audio_in.subscription], self._stage.lacking - HEAD_START)
 
     def _on_robot_speaking(self, message: Bool) -> None:
@@ -84,23 +84,6 @@ class AudioNode(StageNode):
         if self._flag_is_up and not self.count_publishers(self._flag.topic):
             self.health.fault("robot_speaking orphaned", f"{self._flag.topic} was true when its publisher went away")
             self._on_robot_speaking(Bool(data=False))
-
-    def _match_listeners(self) -> None:
-        wanted = self._voice_out.get_subscription_count() > 0
-        if wanted and not self._tracks_in:
-            self._voice = SpeakerVoice(self._array, self.rig.speed_of_sound, self.settings.voice)
-            self._tracks_in = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
-        elif self._tracks_in and not wanted:
-            self.destroy_subscription(self._tracks_in)
-            self._tracks_in = None
-
-    def _on_tracks(self, message: TrackArray) -> None:
-        self._voice.speaker = read_tracks(message).speaker
-
-    def _publish_voice(self, chunk: AudioChunk) -> None:
-        self.drain(self._tracks_in)
-        for stamp, samples in self._voice.push(chunk, self._stage.last_block):
-            self._voice_out.publish(voice_message(samples, RATE, header(stamp, self._array.parent or "")))
 
 
 def main() -> int:

@@ -1,10 +1,11 @@
-"""fusion_node: `tdoa` and `faces` with their attributes in; `tracks`, `sounds`, the speaker's pose and markers out."""
+"""fusion_node: `tdoa` and `faces` with their attributes in; `tracks`, `sounds`, `events`, the speaker and more out."""
 
 import ssl_ros.runtime.one_thread  # noqa: F401
 
 # isort: split
 
 import time
+import uuid
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,33 +15,52 @@ from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
+from ssl_conversation.stage import ConversationStage
+from ssl_conversation.words.last_words import LastWords
 from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.estimates import Estimates
-from ssl_core.types.measurements import Attributes, AudioBlock, Measurement
+from ssl_core.types.measurements import Attributes, AudioBlock, Levels, Measurement
 from ssl_core.units import SECOND
 from ssl_fusion.pacing import LONGEST_PERIOD
 from ssl_fusion.real_time import RealTimeFusion
-from ssl_ros.conversions import messages
+from ssl_ros.conversions import conversation, messages
 from ssl_ros.conversions.markers import Markers
 from ssl_ros.nodes.speaker_frames import SpeakerFrames
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.graph import VIEW_FRAME, own_frame
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, SpeechArray, TdoaArray, TrackArray
+from ssl_tracking.msg import (
+    FaceArray,
+    FaceCueArray,
+    FaceDepthArray,
+    PersonArray,
+    PersonEvent,
+    SoundLevels,
+    SpeechArray,
+    TdoaArray,
+    TrackArray,
+    Turn,
+    Utterance,
+)
 
 MARKER_PERIOD = SECOND // 10
 
 
 class FusionNode(StageNode):
     def __init__(self) -> None:
-        super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people"))
+        super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people", "voice.array"))
         self._speaker_frames = SpeakerFrames(self)
         self._stage = RealTimeFusion(self.rig, self.settings, self.health)
+        self._conversation, self._session, self._said = ConversationStage(), uuid.uuid4().hex, LastWords()
         self._drawn = 0
         self._markers = Markers(self.rig)
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
         self._sounds_out = self.create_publisher(TrackArray, "sounds", 10)
+        self._people_out = self.create_publisher(PersonArray, "people", 10)
+        self._events_out = self.create_publisher(PersonEvent, "events", 100)
+        self._turns_out = self.create_publisher(Turn, "turns", 200)
+        self._transcripts = self.on_demand(Utterance, "transcripts", self.guarded("transcripts", self._on_words), 10)
         self._pose_out = self.create_publisher(PoseWithCovarianceStamped, "speaker/pose", 10)
         self._markers_out = self.create_publisher(MarkerArray, "markers", 1)
         self._tf_out = self.create_publisher(TFMessage, "/tf", 100)
@@ -49,12 +69,13 @@ class FusionNode(StageNode):
             self._subscribe(FaceCueArray, "face_cues", messages.read_cues),
             self._subscribe(FaceArray, "faces", messages.read_faces),
             self._subscribe(SpeechArray, "speech", messages.read_speech),
+            self._subscribe(SoundLevels, "levels", messages.read_levels),
         ]
         self._subscribe(TdoaArray, "tdoa", messages.read_tdoa)
         self.create_service(Trigger, "reset", self._reset)
         self.alarm = 0.0
 
-    def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Measurement | Attributes]) -> Any:
+    def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Measurement | Attributes | Levels]) -> Any:
         def receive(message: Any) -> None:
             if message.header.frame_id != self.rig.frame:
                 raise InputError(f"frame '{message.header.frame_id}' is not the rig's frame '{self.rig.frame}'")
@@ -88,12 +109,25 @@ class FusionNode(StageNode):
             self._sounds_out.publish(
                 messages.tracks_message(Estimates(estimates.stamp, estimates.sounds), self.rig.frame)
             )
+        if self._people_out.get_subscription_count():
+            self._people_out.publish(conversation.people_message(estimates, self._session, self.rig.frame))
         if self._tracks_out.get_subscription_count():
             self._tracks_out.publish(messages.tracks_message(estimates, self.rig.frame))
+        self._send_conversation(self._conversation.update(estimates))
         if abs(estimates.stamp - self._drawn) >= MARKER_PERIOD and self._markers_out.get_subscription_count():
             self._drawn, sensors = estimates.stamp, list(self._stage.latest.values())
             self._send_frames(header, [own_frame(self.get_namespace(), VIEW_FRAME)], self._markers.view_from(sensors))
-            self._markers_out.publish(self._markers.draw(estimates, sensors, header))
+            self.drain(self._transcripts)
+            self._markers_out.publish(self._markers.draw(estimates, sensors, header, self._said.at(estimates.stamp)))
+
+    def _send_conversation(self, estimates: Estimates) -> None:
+        for event in estimates.events:
+            self._events_out.publish(conversation.event_message(event, self.rig.frame))
+        for turn in estimates.turns if self._turns_out.get_subscription_count() else ():
+            self._turns_out.publish(conversation.turn_message(turn, self.rig.frame))
+
+    def _on_words(self, message: Utterance) -> None:
+        self._said.note([conversation.read_utterance(message)])
 
     def _send_frames(self, header: Header, names: Iterable[str], pose: Pose) -> None:
         self._tf_out.publish(TFMessage(transforms=[messages.transform_message(header, name, pose) for name in names]))

@@ -24,7 +24,7 @@ from ssl_ros.nodes.hri_roster import Roster, crop, region_of
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.subscription import POLL, message_class
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import Audio, FaceArray, TrackArray
+from ssl_tracking.msg import Audio, FaceArray, TrackArray, Utterance
 
 PERIOD = SECOND // 15  # the least from one update to the next
 MATCH_PERIOD = 0.5  # s
@@ -70,6 +70,8 @@ class HriNode(StageNode):
         if not hasattr(self._audio_type, "data"):  # another package has the same name
             del voice_types["audio"]
             self.health.fault("no audio", "ros-drivers' audio_common_msgs is not installed, so voices have no `audio`")
+        self._speech_type = message_class("hri_msgs/msg/LiveSpeech")
+        voice_types |= {"speech": self._speech_type} if self._speech_type else {}
         self._roster, self._updated_at = Roster(), 0
         self._voices = Topics(self, "voices", voice_types)
         self._faces = Topics(self, "faces", {"roi": self._region_type, "cropped": Image})
@@ -77,6 +79,7 @@ class HriNode(StageNode):
         self._tf = self.create_publisher(TFMessage, "/tf", 100)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
         self.create_subscription(FaceArray, "faces", self.guarded("faces", self._on_faces), 10)
+        self.create_subscription(Utterance, "transcripts", self._on_words, 10)
         self._voice_in: Any = None
         self._pictures: dict[str, deque[Any]] = {name: deque(maxlen=PICTURES) for name in self.rig.cameras}
         self._cameras = [
@@ -140,6 +143,11 @@ class HriNode(StageNode):
             topics := self._voices.of.get(self._roster.id_of(speaker, "v"))
         ):
             topics["audio"].publish(self._audio_type(data=message.data))
+
+    def _on_words(self, message: Utterance) -> None:
+        voice = next((name for name, track in self._roster.voices.items() if track.id == message.id), "")
+        if message.text and (topic := self._voices.of.get(voice, {}).get("speech")):
+            topic.publish(self._speech_type(header=message.header, incremental=message.text, final=message.text))
 
     def _publish_matches(self) -> None:
         """Again and again, for a person manager that starts later."""

@@ -94,7 +94,7 @@ class VisionNode(StageNode):
         if look := self._stage.look(self._estimates):
             if self._camera.depth_topic and look.frame.faces:
                 self._depths.publish(depths_message(look.frame, self.rig.frame))
-            if self._stage.seeks_bodies and look.frame.faces:
+            if look.picture and look.frame.faces:
                 self._cues.publish(cues_message(look.frame, self.rig.frame))
             self._faces.publish(faces_message(look.frame, self.rig.frame))
             self.note_delay(look.frame.stamp)

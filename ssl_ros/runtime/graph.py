@@ -15,7 +15,7 @@ SPEAKER_FRAME, VIEW_FRAME = "speaker", "tracking_view"
 
 @dataclass(frozen=True)
 class NodeSpec:
-    stage: str  # capture, audio, vision, fusion or hri
+    stage: str  # capture, audio, vision, fusion, transcriber or hri
     name: str
     sensor: str
     parameters: dict[str, str]
@@ -33,6 +33,10 @@ def captures_for(rig: Rig) -> list[NodeSpec]:
     return [
         NodeSpec("capture", f"capture_{name}", name, {"array": name}) for name, one in rig.arrays.items() if one.device
     ]
+
+
+def transcriber_for(model: str) -> NodeSpec:
+    return NodeSpec("transcriber", "transcriber", "", {"transcribe": model})
 
 
 HRI = NodeSpec("hri", "hri", "", {})

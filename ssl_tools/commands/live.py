@@ -23,7 +23,8 @@ def main(options: Namespace) -> None:
     cv2.setNumThreads(1)
     settings = load_settings(options.preset, dict(options.set))
     chosen = choose(Wish(options.rig, options.array, options.device, options.camera, options.fov, options.only))
-    pipeline, terminal = Pipeline(chosen.rig, settings=settings), Terminal(chosen.rig.sensors[-1].mount, options.json)
+    pipeline = Pipeline(chosen.rig, settings=settings, transcribe=options.transcribe)
+    terminal = Terminal(chosen.rig.sensors[-1].mount, options.json)
     pipeline.on_fault = terminal.warn
     lacking = advice({name for health in pipeline.health.values() for name in health.lacking})
     for note in filter(None, [*chosen.notes, lacking]):
@@ -41,7 +42,7 @@ def main(options: Namespace) -> None:
             for estimates in stack.enter_context(closing(session.run())):
                 terminal.show(state := State.of(estimates))
                 if show:
-                    show.estimates, show.words = estimates, terminal.words(state)
+                    show.note(estimates, terminal.words(state))
         except BrokenPipeError:  # whoever read the lines has had enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     terminal.say(f"The recording: {options.record}" if options.record else "Stopped.")

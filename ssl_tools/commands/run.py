@@ -12,6 +12,7 @@ import cv2
 from ssl_core.config.models import advice
 from ssl_core.config.settings import DECLARED, Settings, load_settings
 from ssl_core.timing.corrections import summarise
+from ssl_tools.conversation_files import EVENTS, RTTM, SOUND_FILES, SUBTITLES, UTTERANCES, conversation_writer
 from ssl_tools.output import Output, read_json
 from ssl_tools.report.replay import Replay
 from ssl_tools.results import Run, describe, score_run, write_tracks
@@ -36,18 +37,24 @@ def main(options: Namespace) -> None:
     if truth and (mismatch := truth_mismatch(truth, 0, recording.duration)):
         recording.health.fault("truth", f"{options.input / 'truth.csv'}: {mismatch}")
     if options.voices:
-        recording.rig.main_array(settings.voice.array)  # refused now, rather than after the tracking
         refuse_too_long(recording)
     output = Output(options.out, "run", _results_without_ledger(options.out))
-    output.refuse_foreign(*TABLES, *[REPORT] * (not options.no_report), *[ASSUMED_RIG] * bool(assumption))
+    optional = {REPORT: not options.no_report, ASSUMED_RIG: assumption, SUBTITLES: options.transcribe}
+    output.refuse_foreign(*TABLES, UTTERANCES, RTTM, EVENTS, *filter(optional.get, optional))
 
-    with output.staged(outdated=[REPORT, VOICE_FILES]) as folder:
+    with output.staged(outdated=[REPORT, VOICE_FILES, SOUND_FILES, SUBTITLES]) as folder:
         if assumption:
             (folder / ASSUMED_RIG).write_text(assumed.as_text(assumption.values), "utf-8")
         replay = None if options.no_report else Replay(recording)
         rig_file = folder / ASSUMED_RIG if assumption else request.rig_path
-        run = _nodes(recording, rig_file, settings) if options.ros else _pipeline(recording, settings, replay)
-        counts = write_tracks(run, recording, folder, replay.note if replay else lambda _: None)
+        asked = {"voices": options.voices or bool(replay and recording.rig.arrays), "transcribe": options.transcribe}
+        if options.ros:
+            run = _nodes(recording, rig_file, settings, **asked)
+        else:
+            run = _pipeline(recording, settings, replay, **asked)
+        files = {"sound": options.voices, "subtitles": bool(options.transcribe)}
+        with conversation_writer(folder, options.input.resolve().stem, recording.start, **files) as write:
+            counts = write_tracks(run, recording, folder, [write, replay.note] if replay else [write])
         # Without these, memory does not grow with the recording's length.
         tracks = read_table(folder / "tracks.csv", TRACK_COLUMNS) if truth or options.voices or replay else {}
         score = score_run(tracks, truth, recording) if truth and len(truth["t"]) else None
@@ -55,7 +62,10 @@ def main(options: Namespace) -> None:
         summary |= {"score": score and score.figures(), "assumed": assumption and assumption.note}
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
         if options.voices:
-            write_voices(open_recording(replace(request, only="audio")), tracks, settings.voice, folder)
+            lone = recording.rig.main_array().is_lone  # which cannot be opened without its camera
+            write_voices(
+                open_recording(request if lone else replace(request, only="audio")), tracks, settings.voice, folder
+            )
         if replay:
             from ssl_tools.report.page import write_report  # matplotlib is slow to import
 
@@ -85,16 +95,16 @@ def _results_without_ledger(out: Path) -> list[str]:
     return [*TABLES, REPORT, *(f"voice-{number + 1}.wav" for number in range(min(people, 10**5)))]
 
 
-def _pipeline(recording: Recording, settings: Settings, replay: Replay | None) -> Pipeline:
-    pipeline = Pipeline(recording.rig, settings=settings)
+def _pipeline(recording: Recording, settings: Settings, replay: Replay | None, **asked: Any) -> Pipeline:
+    pipeline = Pipeline(recording.rig, settings=settings, **asked)
     pipeline.taps += [replay.tap] if replay else []
     return pipeline
 
 
-def _nodes(recording: Recording, rig_file: Path, settings: Settings) -> Run:
+def _nodes(recording: Recording, rig_file: Path, settings: Settings, **asked: Any) -> Run:
     from ssl_tools.ros.run import NodesRun  # needs ROS
 
-    return NodesRun(recording.rig, rig_file, settings)
+    return NodesRun(recording.rig, rig_file, settings, **asked)
 
 
 def _summary(

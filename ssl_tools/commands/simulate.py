@@ -2,7 +2,6 @@
 
 import shutil
 from argparse import Namespace
-from dataclasses import replace
 
 from ssl_tools.output import Output
 from ssl_tools.simulator.recording import write_recording
@@ -11,8 +10,9 @@ from ssl_track.inputs.folder import Folder
 
 
 def main(options: Namespace) -> None:
-    scene = parse_scene(open_scene(options.scene), options.seed)
-    scene = replace(scene, speech=options.speech or scene.speech, faces=options.faces or scene.faces)
+    top = open_scene(options.scene)
+    top.values.update({key: str(path.absolute()) for key in ("speech", "faces") if (path := getattr(options, key))})
+    scene = parse_scene(top, options.seed)
     output = Output(options.out, "simulate")
     output.refuse_foreign("rig.yaml", "truth.csv")  # now, rather than after the rendering
     with output.staged(outdated=["*"]) as folder:

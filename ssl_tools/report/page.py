@@ -6,9 +6,9 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from ssl_tools.report import charts, words
+from ssl_tools.report import charts, conversation, words
 from ssl_tools.report.replay import LONGEST, Replay
-from ssl_tools.report.views import asset, data_url, track_colour
+from ssl_tools.report.views import asset, data_url
 from ssl_tools.results import describe
 from ssl_tools.scoring import Score
 from ssl_track.tables import Table
@@ -29,10 +29,7 @@ def write_report(
         ),
         headline=escape(words.headline(summary["tracks"], summary["sounds"])),
         faces=escape(words.about_faces(len(replay.pictures), bool(tracks["seen"].any())) if rig.cameras else ""),
-        people="".join(
-            f'<li><b style="color: {track_colour(name)}">Person {escape(name)}</b> {escape(story)}'
-            for name, story in words.about_people(tracks, rig).items()
-        ),
+        people=conversation.rows(words.about_people(tracks, rig), replay),
         warnings="".join(f"<p class=warning>{escape(warning)}</p>" for warning in notes + summary["warnings"]),
         legend=escape(f"The first {LONGEST / 60:.0f} minutes. " * (summary["duration"] > LONGEST))
         + escape(words.legend(tables, rig, score is not None)),

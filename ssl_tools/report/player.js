@@ -2,6 +2,7 @@
 const run = JSON.parse(document.getElementById("run").textContent);
 const [button, slider, clock] = ["play", "time", "clock"].map((id) => document.getElementById(id));
 const sound = document.querySelector("audio");
+const voice = document.getElementById("voice"), utterances = document.querySelectorAll("#people button");
 const TRAIL = 30; // views
 const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }; // s
 let startedAt = null; // on the page's clock, less the time played; null while paused
@@ -18,6 +19,7 @@ const at = (lists, t) =>
 function show(t) {
   slider.value = t;
   clock.textContent = `${t.toFixed(1)} s`;
+  for (const one of utterances) one.classList.toggle("now", one.dataset.start <= t && t < one.dataset.end);
   for (const [name, [photo]] of at(run.photos, t)) drawPhoto(name, photo);
   const index = indexAt(run.views, t), past = run.views.slice(Math.max(index - TRAIL, 0), index + 1);
   const sensors = Object.fromEntries(at(run.paths, t));
@@ -25,6 +27,7 @@ function show(t) {
 }
 
 function seek(t) {
+  voice.pause();
   if (run.sound) sound.currentTime = t;
   if (startedAt !== null) startedAt = performance.now() / 1000 - t;
   show(t);
@@ -39,7 +42,18 @@ function setPlaying(playing) {
   if (run.sound) sound.play().catch(() => {}); // a browser without Vorbis plays on in silence
 }
 
+// The picture follows that one voice.
+function playUtterance(utterance) {
+  setPlaying(false);
+  seek(+utterance.start);
+  if (!utterance.sound) return;
+  voice.dataset.start = utterance.start;
+  voice.src = utterance.sound;
+  voice.play().catch(() => {});
+}
+
 setInterval(() => {
+  if (!voice.paused) show(Math.min(+voice.dataset.start + voice.currentTime, run.duration));
   if (startedAt === null) return;
   if (!sound.paused && !sound.error) startedAt = performance.now() / 1000 - sound.currentTime;
   const t = performance.now() / 1000 - startedAt;
@@ -58,6 +72,7 @@ onkeydown = (event) => {
 
 if (run.sound) sound.src = run.sound;
 sound.onplay = sound.onpause = () => sound.ended || sound.error || setPlaying(!sound.paused); // as by a media key
+for (const one of utterances) one.onclick = () => playUtterance(one.dataset);
 slider.max = run.duration;
 slider.oninput = () => seek(slider.valueAsNumber);
 button.onclick = () => setPlaying(startedAt === null);

@@ -5,11 +5,13 @@ from bisect import bisect_right
 from itertools import takewhile
 from typing import Any
 
+from ssl_conversation.words.last_words import LastWords
 from ssl_core.geometry.pose import Pose
+from ssl_core.types.conversation import Turn
 from ssl_core.types.estimates import Estimates
 from ssl_core.types.events import AudioChunk
 from ssl_core.types.measurements import Measurement
-from ssl_core.units import Array, to_seconds
+from ssl_core.units import SECOND, Array, to_seconds
 from ssl_tools.report import views
 from ssl_tools.report.soundtrack import Soundtrack
 from ssl_tools.scoring import fresh_rows
@@ -32,10 +34,12 @@ class Replay:
         self._period = max(STEP, self.duration * len(rig.cameras) / MOST_PICTURES)
         self._photos: dict[str, list[views.Photo]] = {name: [] for name in rig.cameras}
         self._paths: dict[str, list[list[float]]] = {sensor.name: [] for sensor in rig.sensors}
+        self.utterances: list[Turn] = []
         self._moments: list[Estimates] = []
         self._sound = Soundtrack(self.duration)
 
     def note(self, estimates: Estimates) -> None:
+        self.utterances += [one for one in estimates.utterances if self._time(one.start) < self.duration]
         if STEP * (len(self._moments) - 0.01) <= self._time(estimates.stamp) <= self.duration:
             self._moments.append(estimates)
 
@@ -66,10 +70,11 @@ class Replay:
             return [self._time(photo.stamp), photo.with_rings(before, self.pictures)]
 
         def view(estimates: Estimates) -> list[Any]:
-            t = self._time(estimates.stamp)
+            t, said = self._time(estimates.stamp), LastWords()
+            said.note(one for one in self.utterances if one.start <= estimates.stamp < one.end + SECOND)
             places = stack(truth, "x", "y")[fresh_rows(truth, t)].round(2).tolist() if truth else []
             true = [{"at": place, "ranged": not by_azimuth} for place in places]
-            return [t, views.from_above(estimates, self.pictures) | {"truth": true}]
+            return [t, views.from_above(estimates, self.pictures, said.at(estimates.stamp)) | {"truth": true}]
 
         return {
             "duration": self.duration,

@@ -7,6 +7,7 @@ from string import Template
 from threading import Thread
 from typing import Any
 
+from ssl_conversation.words.last_words import LastWords
 from ssl_core.config.rig import Rig
 from ssl_core.types.estimates import Estimates
 from ssl_tools.report import views
@@ -19,7 +20,7 @@ class Show:
     """Nothing is drawn or compressed until a browser asks."""
 
     def __init__(self, rig: Rig) -> None:
-        self.estimates, self.words = Estimates(0), ""
+        self._estimates, self._headline, self._said = Estimates(0), "", LastWords()
         self._sensors = {sensor.name: views.sensor_place(sensor.mount) for sensor in rig.sensors}
         self._looks: dict[str, Look] = {}
         try:
@@ -29,18 +30,22 @@ class Show:
         self._server.show, self.url = self, f"http://{HOST}:{self._server.server_port}/"
         Thread(target=self._server.serve_forever, daemon=True).start()
 
+    def note(self, estimates: Estimates, headline: str) -> None:
+        self._estimates, self._headline = estimates, headline
+        self._said.note(estimates.utterances)
+
     def tap(self, result: object) -> None:
         if isinstance(result, Look):
             self._looks = self._looks | {result.frame.sensor: result}
 
     def now(self) -> dict[str, Any]:
-        estimates, looks = self.estimates, self._looks
+        estimates, looks = self._estimates, self._looks
         photos = {name: views.Photo.of(look, look.picture.pixels) for name, look in looks.items() if look.picture}
         pictures = [place for look in looks.values() for place in views.scenery(look)]
         return {
-            "words": self.words,
+            "words": self._headline,
             "sensors": self._sensors,
-            "view": views.from_above(estimates, pictures),
+            "view": views.from_above(estimates, pictures, self._said.at(estimates.stamp)),
             "photos": {name: photo.with_rings(estimates, pictures) for name, photo in photos.items()},
         }
 

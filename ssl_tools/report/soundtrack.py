@@ -6,10 +6,9 @@ from io import BytesIO
 import numpy as np
 import soundfile
 
+from ssl_core.types.conversation import RATE
 from ssl_core.units import Array
 from ssl_tools.report.views import data_url
-
-RATE = 16000  # Hz
 
 
 class Soundtrack:
@@ -24,14 +23,18 @@ class Soundtrack:
             room[:] = np.nan_to_num(samples[: len(room)], posinf=0, neginf=0)
 
     def url(self) -> str | None:
-        """Ogg Vorbis, brought to a comfortable level."""
         from scipy.signal import resample_poly  # slow to import
 
         if not self._samples.any():
             return None
-        samples, file = resample_poly(self._samples - self._samples.mean(), RATE, self._rate), BytesIO()
-        samples = np.clip(0.5 * samples / (np.percentile(np.abs(samples), 99.9) + 1e-9), -1, 1)
-        with soundfile.SoundFile(file, "w", RATE, 1, "VORBIS", format="OGG") as ogg:
-            for first in range(0, len(samples), RATE):  # libsndfile can crash on a long piece
-                ogg.write(samples[first : first + RATE])
-        return data_url(file.getvalue(), "audio/ogg")
+        return sound_url(resample_poly(self._samples - self._samples.mean(), RATE, self._rate))
+
+
+def sound_url(samples: Array) -> str:
+    """Of samples at RATE: Ogg Vorbis, brought to a comfortable level."""
+    samples, file = samples.astype(np.float32), BytesIO()
+    samples = np.clip(0.5 * samples / (np.percentile(np.abs(samples), 99.9) + 1e-9), -1, 1)
+    with soundfile.SoundFile(file, "w", RATE, 1, "VORBIS", format="OGG") as ogg:
+        for first in range(0, len(samples), RATE):  # libsndfile can crash on a long piece
+            ogg.write(samples[first : first + RATE])
+    return data_url(file.getvalue(), "audio/ogg")

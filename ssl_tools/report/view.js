@@ -3,7 +3,7 @@ const INK = "#1d2430", TRUTH = "#d5dae2", OTHER = "#4a5563";
 const MARGIN = 0.7; // m
 const WEDGE = 0.07; // rad to each side
 
-const doing = (one) => `${one.id} ${one.speaking ? "speaks" : one.seen ? "seen" : "remembered"}`;
+const doing = (one) => `${one.id} ${one.speaking ? "speaks" : one.seen ? "seen" : "remembered"}${one.facing ? ", facing" : ""}`;
 
 // Left, bottom, right and top of some points, and of a box if one is given.
 function boxAround(points, box) {
@@ -101,6 +101,15 @@ function drawFromAbove(view, sensors, cameras, [left, bottom, right, top], past)
       disc(one.at, 15, one.colour, one.seen);
     } else wedge(one, one.colour, one.speaking ? 0.4 : 0.15);
     label(doing(one), one.at, one.colour);
+  }
+  for (const one of view.people.filter((one) => one.words)) {
+    const lines = one.words.match(/\S.{0,27}(?=\s|$)|\S{28}/gu), [u, v] = toCanvas(one.at);
+    Object.assign(pen, { font: "italic 26px system-ui", fillStyle: INK, strokeStyle: "#fff", lineWidth: 6 });
+    lines.forEach((text, row) => {
+      const place = [Math.min(Math.max(u, 180), canvas.width - 180), Math.max(v - 66, 28 * lines.length) - 28 * (lines.length - 1 - row)];
+      pen.strokeText(text, ...place);
+      pen.fillText(text, ...place);
+    });
   }
   for (const ear of ears) disc(ear, 7, INK, true);
 }

@@ -2,7 +2,7 @@
 
 import math
 from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,11 +60,14 @@ def scenery(look: Look) -> list[Array]:
     return [one.position for one in look.estimates.candidates if one.status is Status.SCENERY]
 
 
-def from_above(estimates: Estimates, pictures: Iterable[Array]) -> dict[str, Any]:
+def from_above(estimates: Estimates, pictures: Iterable[Array], words: Mapping[int, str]) -> dict[str, Any]:
+    """`words` are the last of each person, by id."""
     people, sounds = (
-        [_flags(one) | {"at": _rounded(*one.position[:2])} for one in group]
+        [dict(_flags(one), at=_rounded(*one.position[:2])) for one in group]
         for group in (estimates.tracks, estimates.sounds)
     )
+    for track, shown in zip(estimates.tracks, people, strict=True):
+        shown |= {"words": words[track.id]} if track.id in words else {}
     return {"people": people, "sounds": sounds, "pictures": [_rounded(*one[:2]) for one in pictures]}
 
 
@@ -86,7 +89,7 @@ def asset(name: str) -> str:
 
 
 def _flags(one: Estimate) -> dict[str, Any]:
-    flags = {"speaking": one.speaking, "seen": one.seen, "ranged": one.range_known}
+    flags = {"speaking": one.speaking, "seen": one.seen, "ranged": one.range_known, "facing": one.facing > 0.5}
     return {"id": one.id, "colour": track_colour(one.id)} | {name: 1 for name, value in flags.items() if value}
 
 

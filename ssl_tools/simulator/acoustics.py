@@ -31,18 +31,12 @@ def render_audio(scene: Scene) -> tuple[Array, Array]:
     """Samples (frames, microphones) of all arrays side by side, and the robot's playback (frames,)."""
     random = np.random.default_rng([scene.seed, 1])
     rate, length = scene.sample_rate, round(scene.duration * scene.sample_rate)
-    voices = signals.find_voices(scene.speech) if scene.speech else []
     room = EchoingRoom(scene)
     mix = np.zeros((length, len(scene.microphones(0))))
     talking, playback = np.zeros((2, length))
 
     for number, person in enumerate(progress(scene.people, "voices")):
-        pitch = CHILD_PITCH if person.child else 1.0
-        if voices:
-            speech = signals.recorded(voices[(scene.seed + number) % len(voices)], rate, random, pitch)
-        else:
-            speech = signals.synthetic_speech(rate, random, pitch)
-        dry = signals.take_turns(speech, person.speaks, length, rate)
+        dry = _speech_of(scene, number, length, random)
         mix += room.hear(dry, person.route)
         talking += dry != 0
     if talking.any():
@@ -59,6 +53,21 @@ def render_audio(scene: Scene) -> tuple[Array, Array]:
     mix += 10 ** (SELF_NOISE_DB / 20) * random.normal(size=mix.shape)
     mix = devices.with_automatic_gain(mix, scene.automatic_gain_db, rate)
     return _within_scale(mix), _within_scale(playback)
+
+
+def _speech_of(scene: Scene, number: int, length: int, random: np.random.Generator) -> Array:
+    person, rate = scene.people[number], scene.sample_rate
+    pitch = CHILD_PITCH if person.child else 1.0
+    if sentences := [one for one in scene.sentences if one.person == number]:
+        dry = np.zeros(length)
+        for one in sentences:
+            dry[round(one.start * rate) :][: len(one.samples)] = one.samples
+        return dry
+    if scene.speech:
+        speech = signals.recorded(scene.clips_of(number), rate, random, pitch)
+    else:
+        speech = signals.synthetic_speech(rate, random, pitch)
+    return signals.take_turns(speech, person.speaks, length, rate)
 
 
 def _effort(scene: Scene, noise: Noise, length: int) -> Array:

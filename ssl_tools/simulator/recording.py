@@ -19,6 +19,7 @@ from ssl_track.tables import POSE_COLUMNS, TRUTH_COLUMNS, table_writer
 
 TRUTH_RATE = 10
 POSE_RATE = 50
+TRUE_UTTERANCES = "truth-utterances.csv"
 
 
 def write_recording(scene: Scene, folder: Path) -> None:
@@ -32,6 +33,10 @@ def write_recording(scene: Scene, folder: Path) -> None:
             for number, person in enumerate(scene.people):
                 if within(person.present, t):
                     write([t, number, *person.route(t), within(person.speaks, t)])
+    if scene.sentences:
+        with table_writer(folder / TRUE_UTTERANCES, ("start", "end", "id", "addressed", "text")) as write:
+            for one in scene.sentences:
+                write([one.start, one.end, one.person, one.listener is None, one.text])
     if scene.frames:
         write_poses(scene, folder)
 

@@ -1,5 +1,6 @@
 """What is in a simulated room, and where it is at any time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from scipy.interpolate import PchipInterpolator
 from ssl_core.config.rig import Rig, Sensor
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
+from ssl_tools.simulator.signals import find_clips, find_voices
 
 
 class Route:
@@ -42,6 +44,17 @@ class Person:
     child: bool
     glances_deg: float  # by which the face turns from side to side
     gaze: Array | None = None  # (2, n) times and yaws in degrees of a head that turns to whoever talks
+    voice: str = ""  # a folder below the scene's speech; empty: the seed chooses
+
+
+@dataclass(frozen=True, eq=False)
+class Sentence:
+    person: int  # counted from 0, as in the truth
+    start: float
+    end: float
+    listener: int | None  # None: the robot
+    text: str
+    samples: Array  # dry
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +146,15 @@ class Scene:
     people: list[Person]
     posters: list[Poster]
     noises: list[Noise]
+    sentences: Sequence[Sentence] = ()  # of the conversation
+
+    def clips_of(self, number: int) -> list[Path]:
+        """The recorded speech of one of the people."""
+        assert self.speech
+        if name := self.people[number].voice:
+            return find_clips(self.speech / name)
+        voices = find_voices(self.speech)
+        return voices[(self.seed + number) % len(voices)]
 
     def frame_pose(self, frame: str | None, t: float) -> Pose:
         return self.frames[frame].pose(t) if frame in self.frames else Pose()

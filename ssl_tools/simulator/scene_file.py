@@ -12,6 +12,7 @@ from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 from ssl_tools.simulator.behaviour import gaze_at_others, gaze_at_talkers, swaying
+from ssl_tools.simulator.conversation import with_conversation
 from ssl_tools.simulator.noises import SOUNDS
 from ssl_tools.simulator.scene import Loudspeaker, MovingFrame, Noise, Person, Poster, Route, Scene, Table, Video
 
@@ -34,7 +35,7 @@ def parse_scene(top: Section, seed: int) -> Scene:
     """The seed varies paths, face sizes and noise positions here, and voices and textures later."""
     top.allow(
         "duration", "sample_rate", "frame_rate", "room", "variation", "speech", "faces",
-        "rig", "frames", "people", "posters", "noises", "tables", "automatic_gain_db", "video",
+        "rig", "frames", "people", "posters", "noises", "tables", "automatic_gain_db", "video", "conversation",
     )  # fmt: skip
     room = top.section("room")
     room.allow("size", "rt60", "floor_absorption")
@@ -52,10 +53,7 @@ def parse_scene(top: Section, seed: int) -> Scene:
     _check_cost(top, rig, duration * sample_rate, duration * frame_rate)
     entries = top.listed_sections("people")
     people = [_person(entry, vary, seed + n, duration) for n, entry in enumerate(entries)]
-    people = [
-        replace(one, gaze=gaze_at_others(one, people, duration)) if entry.flag("turns_to_talker") else one
-        for one, entry in zip(people, entries, strict=True)
-    ]
+    frames = top.named_sections("frames")
     scene = Scene(
         seed=seed,
         duration=duration,
@@ -71,13 +69,29 @@ def parse_scene(top: Section, seed: int) -> Scene:
         faces=top.path.parent / top.text("faces") if "faces" in top else None,
         rig=rig,
         rig_values=top.section("rig").values,
-        frames={name: _frame(entry, size, people, duration) for name, entry in top.named_sections("frames").items()},
+        frames={name: _frame(entry, size) for name, entry in frames.items()},
         people=people,
         posters=[_poster(entry, size, seed + n) for n, entry in enumerate(top.listed_sections("posters"))],
         noises=[_noise(entry, vary, rig.frame, duration) for entry in top.listed_sections("noises")],
     )
+    scene = with_conversation(scene, top.section("conversation")) if "conversation" in top.values else scene
+    scene = _turning_to_talkers(scene, entries, frames)
     _check_placement(top, scene)
     return scene
+
+
+def _turning_to_talkers(scene: Scene, people: list[Section], frames: dict[str, Section]) -> Scene:
+    everyone, duration = scene.people, scene.duration
+    turned = [
+        replace(one, gaze=gaze_at_others(one, everyone, duration)) if entry.flag("turns_to_talker") else one
+        for one, entry in zip(everyone, people, strict=True)
+    ]
+    heads = {
+        name: replace(one, gaze=gaze_at_talkers(one, everyone, duration))
+        for name, one in scene.frames.items()
+        if frames[name].flag("turns_to_talker")
+    }
+    return replace(scene, people=turned, frames=scene.frames | heads)
 
 
 def _check_cost(top: Section, rig: Rig, samples: float, frames: float) -> None:
@@ -129,11 +143,10 @@ def _intervals(entry: Section, key: str, *default: list[float]) -> Array:
     return intervals
 
 
-def _frame(entry: Section, size: Array, people: list[Person], duration: float) -> MovingFrame:
+def _frame(entry: Section, size: Array) -> MovingFrame:
     entry.allow("position", "path", "yaw_deg", "swing_deg", "swing_period", "turns_to_talker")
     angles = entry.number("yaw_deg", 0), entry.number("swing_deg", 0)
-    frame = MovingFrame(Route(_waypoints(entry, size)), *angles, entry.number("swing_period", 6, low=0.1))
-    return replace(frame, gaze=gaze_at_talkers(frame, people, duration)) if entry.flag("turns_to_talker") else frame
+    return MovingFrame(Route(_waypoints(entry, size)), *angles, entry.number("swing_period", 6, low=0.1))
 
 
 def _person(entry: Section, vary: _Variation, portrait: int, duration: float) -> Person:
@@ -149,6 +162,7 @@ def _person(entry: Section, vary: _Variation, portrait: int, duration: float) ->
         "child",
         "glances_deg",
         "turns_to_talker",
+        "voice",
     )
     waypoints = _waypoints(entry, vary.room_size)
     waypoints[:, 1:] = vary.shift(waypoints[:, 1:])
@@ -167,6 +181,7 @@ def _person(entry: Section, vary: _Variation, portrait: int, duration: float) ->
         present,
         child,
         entry.number("glances_deg", 0, low=0, high=120),
+        voice=entry.text("voice") if "voice" in entry else "",
     )
 
 

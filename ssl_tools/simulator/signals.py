@@ -40,17 +40,22 @@ def recorded(clips: list[Path], rate: int, random: np.random.Generator, pitch: f
     """The clips without end, trimmed of silence, in a random order and within a tenth of `pitch` times their own."""
     stretch = round(random.integers(18, 23) / pitch)  # twentieths
     for index in cycle(random.permutation(len(clips))):
-        try:
-            samples, clip_rate = soundfile.read(clips[index], always_2d=True)
-        except soundfile.SoundFileError as error:
-            raise InputError(f"{clips[index]}: not readable as audio") from error
-        sounding = samples[:, (samples != samples[:1]).any(axis=0)]
-        if not sounding.size:
-            raise InputError(f"{clips[index]}: holds no sound")
-        clip = signal.resample_poly(sounding[:, 0] - sounding[:, 0].mean(), rate * stretch, clip_rate * 20)
-        power = signal.fftconvolve(clip**2, np.ones(rate // 50), "same")
-        loud = np.flatnonzero(power > 0.003 * power.max())
-        yield unit_power(clip[loud[0] : loud[-1] + 1])
+        yield trimmed(clips[index], rate, stretch)
+
+
+def trimmed(path: Path, rate: int, twentieths: int = 20) -> Array:
+    """A clip without the silence at its ends, stretched to so many twentieths of its length."""
+    try:
+        samples, clip_rate = soundfile.read(path, always_2d=True)
+    except soundfile.SoundFileError as error:
+        raise InputError(f"{path}: not readable as audio") from error
+    sounding = samples[:, (samples != samples[:1]).any(axis=0)]
+    if not sounding.size:
+        raise InputError(f"{path}: holds no sound")
+    clip = signal.resample_poly(sounding[:, 0] - sounding[:, 0].mean(), rate * twentieths, clip_rate * 20)
+    power = signal.fftconvolve(clip**2, np.ones(rate // 50), "same")
+    loud = np.flatnonzero(power > 0.003 * power.max())
+    return unit_power(clip[loud[0] : loud[-1] + 1])
 
 
 def synthetic_speech(rate: int, random: np.random.Generator, pitch: float = 1.0) -> Iterator[Array]:

@@ -18,6 +18,7 @@ from ssl_track.devices.webcam import Webcam
 from ssl_track.pipeline import PERIOD, Pipeline
 
 POLL = 0.1  # s for which a thread waits for its device at a time
+BLOCK = 0.048  # s of sound at a time: states come no more often, and each wake-up costs
 BACKLOG = 2000  # events; older ones are dropped if nobody takes the states
 STALE = SECOND // 4  # a picture that has waited for longer is not searched
 
@@ -28,7 +29,7 @@ class Session:
         self._pipeline, rig = pipeline, pipeline.rig
         self.record: Callable[[AudioChunk | Picture], None] = lambda _: None  # is given all that the devices deliver
         self._devices: dict[str, SoundCard | Webcam] = {
-            **{name: SoundCard(one, pipeline.health[name]) for name, one in rig.arrays.items()},
+            **{name: SoundCard(one, pipeline.health[name], BLOCK) for name, one in rig.arrays.items()},
             **{name: Webcam(one, pipeline.health[name]) for name, one in rig.cameras.items()},
         }
         self._arrived: deque[tuple[int, AudioChunk | Picture]] = deque(maxlen=BACKLOG)
@@ -56,6 +57,8 @@ class Session:
                 thread.join(1)  # a webcam's driver may hang
             for _, event in list(self._arrived):
                 self.record(event)
+            if transcriber := self._pipeline.conversation.transcriber:
+                transcriber.close()
 
     def _now(self) -> int:
         return time.monotonic_ns() - self._start

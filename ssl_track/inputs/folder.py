@@ -16,6 +16,7 @@ from ssl_core.health import Health
 from ssl_core.types.events import Playback, Timed
 from ssl_core.units import to_stamp
 from ssl_track.inputs.media import AudioFile, DepthFolder, VideoFile
+from ssl_track.inputs.sound_track import SoundTrack, has_sound
 from ssl_track.tables import POSE_COLUMNS, read_table, stack
 
 
@@ -23,20 +24,14 @@ class Folder:
     start = 0
 
     def __init__(self, path: Path, rig: Rig) -> None:
-        self._files: dict[str, AudioFile | VideoFile] = {}
+        self._files: dict[str, AudioFile | SoundTrack | VideoFile] = {}
         self._playbacks: list[AudioFile] = []
         self._depths: list[DepthFolder] = []
         self.health = Health()
         if path.is_file():
-            is_video = path.suffix.lower() in VideoFile.suffixes
-            rig = replace(rig, arrays={}) if is_video else replace(rig, cameras={})
-            if len(rig.sensors) != 1:
-                needs = (
-                    "video file needs a rig with one camera" if is_video else "audio file needs a rig with one array"
-                )
-                raise InputError(f"{path}: one {needs}, not {len(rig.sensors)}")
+            rig = _sensors_in(path, rig)
         for array in rig.arrays.values():
-            self._files[array.name] = AudioFile(_find(path, array, AudioFile.suffixes), array, self.health)
+            self._files[array.name] = _open_sound(_find(path, array, AudioFile.suffixes), array, self.health)
             if array.playback_topic:
                 self._add_playback(path if path.is_dir() else path.parent, array)
         for camera in rig.cameras.values():
@@ -77,6 +72,22 @@ class Folder:
             self._depths.append(DepthFolder(path, camera, self.duration, self.health))
         else:
             self.health.fault("no depth", f"{path}: missing, so range comes from face size")
+
+
+def _sensors_in(file: Path, rig: Rig) -> Rig:
+    """A video has one camera, and may have a lone microphone."""
+    if file.suffix.lower() not in VideoFile.suffixes:
+        if len(rig.arrays) != 1:
+            raise InputError(f"{file}: one audio file needs a rig with one array, not {len(rig.arrays)}")
+        return replace(rig, cameras={})
+    if len(rig.cameras) != 1:
+        raise InputError(f"{file}: one video file needs a rig with one camera, not {len(rig.cameras)}")
+    lone = [(name, one) for name, one in rig.arrays.items() if one.is_lone and has_sound(file)]
+    return replace(rig, arrays=dict(lone[:1]))
+
+
+def _open_sound(file: Path, array: MicrophoneArray, health: Health) -> AudioFile | SoundTrack:
+    return (SoundTrack if file.suffix.lower() in VideoFile.suffixes else AudioFile)(file, array, health)
 
 
 def _find(folder: Path, sensor: Sensor, suffixes: tuple[str, ...]) -> Path:

@@ -7,6 +7,7 @@ from ssl_core.config.rig_file import array_models
 from ssl_core.errors import InputError
 from ssl_track import assumed
 from ssl_track.inputs.media import VideoFile, picture_size, sound_info
+from ssl_track.inputs.sound_track import has_sound
 
 
 class Assumption(NamedTuple):
@@ -17,9 +18,11 @@ class Assumption(NamedTuple):
 def assume_rig(path: Path, array: str | None, fov: float | None) -> Assumption:
     if path.suffix.lower() in VideoFile.suffixes:
         if array:
-            raise InputError(f"{path}: --array is for a sound file, and a video's sound is not read")
+            raise InputError(f"{path}: --array is for a sound file, and a video's sound is taken as one microphone")
         values, (lens, note) = assumed.rig_values(None, camera=True), assumed.lens_values(*picture_size(path), fov)
         values["cameras"][assumed.CAMERA] |= lens
+        if has_sound(path):
+            values["arrays"], note = {assumed.ARRAY: {"microphones": [[0, 0, 0]]}}, f"one microphone, and {note}"
         return Assumption(values, note)
     channels, models = sound_info(path).channels, array_models()
     if fov is not None:

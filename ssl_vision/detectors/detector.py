@@ -24,6 +24,8 @@ class Box:
     position_sigma: float  # as a share of the size
     size_sigma: float  # likewise
     has_body: bool = False
+    facing: float = math.nan  # as in Face
+    lips: float = math.nan
 
     def overlaps(self, other: "Box") -> bool:
         return max(abs(self.u - other.u), abs(self.v - other.v)) < 0.6 * max(self.size, other.size)

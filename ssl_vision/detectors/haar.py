@@ -20,6 +20,7 @@ NEIGHBOURS = 2
 HIT_SIGMA = 0.12  # of the size
 FRONTAL_SIZE_SIGMA = 0.08
 PROFILE_SIGMAS = (0.14, 0.16)  # of position and size
+FRONTAL_HITS = 6  # at even odds: in studio photographs a frontal face gets 8 to 30, and one turned by 45° up to 6
 PROFILE_GROWTH = 1.3  # a profile box is this much larger than the frontal box of the same head
 
 
@@ -36,7 +37,10 @@ class HaarDetector:
         patch = grey(patch)
         # A box is the mean of its neighbouring hits, so more of them place it better.
         found = _run(self._frontal, patch, largest)
-        boxes = [Box(u, v, size, HIT_SIGMA / hits**0.5, FRONTAL_SIZE_SIGMA) for u, v, size, hits in found]
+        boxes = [
+            Box(u, v, size, HIT_SIGMA / hits**0.5, FRONTAL_SIZE_SIGMA, facing=_facing(hits))
+            for u, v, size, hits in found
+        ]
         if boxes or not thorough or self._profile is None:
             return boxes
         # The cascade knows one side of the head; the mirrored patch gives the other.
@@ -44,7 +48,11 @@ class HaarDetector:
         found = _run(self._profile, patch, largest) or [
             (patch.shape[1] - u, v, size, hits) for u, v, size, hits in _run(self._profile, cv2.flip(patch, 1), largest)
         ]
-        return [Box(u, v, size / PROFILE_GROWTH, *PROFILE_SIGMAS) for u, v, size, _ in found]
+        return [Box(u, v, size / PROFILE_GROWTH, *PROFILE_SIGMAS, facing=0.0) for u, v, size, _ in found]
+
+
+def _facing(hits: int) -> float:
+    return 1 / (1 + (FRONTAL_HITS / hits) ** 4)
 
 
 def _run(cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[tuple[float, float, float, int]]:

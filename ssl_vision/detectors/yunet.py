@@ -8,6 +8,7 @@ import numpy as np
 
 from ssl_core.config.models import has_runtime, open_session
 from ssl_core.errors import InputError
+from ssl_core.odds import TINY, probability
 from ssl_core.units import Array
 from ssl_vision.camera.image import colour
 from ssl_vision.detectors.detector import Box, foreign_box
@@ -16,7 +17,8 @@ from ssl_vision.detectors.onnx_shapes import without_shapes
 LEAST_SCORE = 0.6
 SIZE_SIGMA_SLOPE = 1.3  # size error for each unit of 1 − score: 0.6 in one box, widened since successive ones err alike
 STRIDES = (8, 16, 32)  # px between the cells of the network's three grids
-OUTPUTS = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox")]
+OUTPUTS = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox", "kps")]
+TURNED, TURN_SPREAD = 0.15, 0.03  # of the nose's offset: in studio photographs up to 0.09, and at 45° from 0.2
 
 
 class YuNetDetector:
@@ -41,25 +43,34 @@ class YuNetDetector:
         below, beside = (max(-side % coarsest, 2 * coarsest - side) for side in patch.shape[:2])
         patch = cv2.copyMakeBorder(colour(patch), 0, below, 0, beside, cv2.BORDER_CONSTANT)
         boxes: list[Box] = []
-        for score, *outline in sorted(self._run(patch), reverse=True):
-            box = foreign_box(*outline)
+        for score, u, v, width, height, *landmarks in sorted(self._run(patch), reverse=True):
+            box = foreign_box(u, v, width, height)
             if not any(map(box.overlaps, boxes)):
                 # A bowed, turned or tiny face gets a low score and a poor size, for several checks in a row.
-                boxes.append(replace(box, size_sigma=max(box.size_sigma, SIZE_SIGMA_SLOPE * (1 - score))))
+                size_sigma = max(box.size_sigma, SIZE_SIGMA_SLOPE * (1 - score))
+                boxes.append(replace(box, size_sigma=size_sigma, facing=_facing(np.reshape(landmarks, (5, 2)))))
         return boxes
 
     def _in_runtime(self, patch: Array) -> list[list[float]]:
-        """Rows of score = √(cls · obj), centre = (cell + offset) · stride, and sides = exp(output) · stride."""
+        """Rows of score = √(cls · obj), and of points = cell + offset and sides = exp(output), each · stride."""
         outputs = self._session.run(OUTPUTS, {"input": patch.transpose(2, 0, 1)[None].astype(np.float32)})
         rows = []
-        for stride, classes, objects, boxes in zip(STRIDES, *[iter(outputs)] * 3, strict=True):
+        for stride, classes, objects, boxes, points in zip(STRIDES, *[iter(outputs)] * 4, strict=True):
             scores = np.sqrt(classes * objects).ravel()
             for cell in np.flatnonzero(scores >= LEAST_SCORE).tolist():
-                centre = boxes[0, cell, :2] + divmod(cell, patch.shape[1] // stride)[::-1]
-                rows.append(np.r_[scores[cell], stride * centre, stride * np.exp(boxes[0, cell, 2:])].tolist())
+                corner = divmod(cell, patch.shape[1] // stride)[::-1]
+                cells = np.r_[boxes[0, cell, :2] + corner, np.exp(boxes[0, cell, 2:]), points[0, cell] + corner * 5]
+                rows.append([float(scores[cell]), *(stride * cells).tolist()])
         return rows
 
     def _in_opencv(self, patch: Array) -> list[list[float]]:
         self._network.setInputSize((patch.shape[1], patch.shape[0]))
         found = self._network.detect(patch)[1]
-        return [] if found is None else np.c_[found[:, -1], found[:, :2] + found[:, 2:4] / 2, found[:, 2:4]].tolist()
+        return [] if found is None else np.c_[found[:, -1], found[:, :2] + found[:, 2:4] / 2, found[:, 2:14]].tolist()
+
+
+def _facing(landmarks: Array) -> float:
+    """From how far the nose is beside the line from between the eyes to the mouth, as a share of that line's length."""
+    eyes = landmarks[:2].mean(axis=0)
+    (x, y), (u, v) = (landmarks[3:].mean(axis=0) - eyes).tolist(), (landmarks[2] - eyes).tolist()
+    return probability((TURNED - abs(u * y - v * x) / (x * x + y * y + TINY)) / TURN_SPREAD)

@@ -28,6 +28,7 @@ STALE_TRACKS = 1.0  # s
 OTHER_CLOCK = 0.5  # s between the stamps of a picture and of fresh tracks
 LEFT_BEHIND, UNSTIRRED = 0.1, 2.0  # what is followed may be the wall, after so many s below this foreground ratio
 CHECKED_SIDE, CHECKED_SIZES = 1.0, 1.4  # of the face's size: half the window of a check, and the factor either way
+UNFOUND_FACING = 0.1  # the probability, for a head in which the detector finds no face
 ASTRAY = 2.0  # face sizes from its track's place, beyond which a followed face is someone else's
 
 
@@ -47,7 +48,7 @@ class FaceSearch:
         self._tracks_stamp: int | None = None
         self._searches, self._clock_offset = 0, 0.0
 
-    def find(self, image: PosedImage, estimates: Estimates) -> Finds:
+    def find(self, image: PosedImage, estimates: Estimates, read_lips: bool = False) -> Finds:
         seconds = abs(to_seconds(image.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
         self._previous_stamp, age = image.stamp, self._age_of(estimates, image)
         if abs(age) > STALE_TRACKS:
@@ -61,8 +62,8 @@ class FaceSearch:
         }
         followed, self._templates = self._templates, {}
         for estimate, prediction in predictions.items():
-            if prediction and estimate.id in followed:
-                self._follow(image, followed[estimate.id], estimate.id, prediction, finds)
+            if prediction and (template := followed.get(estimate.id)) and template.follow(image, read_lips):
+                self._check(image, template, estimate.id, prediction, finds)
         for estimate in sought:
             if estimate.id not in self._templates:
                 self._seek(image, estimate, predictions.get(estimate) or self._predict(image, estimate, age), finds)
@@ -82,8 +83,9 @@ class FaceSearch:
         """It goes to the face that it bears. If none is found there, its head stands in for one."""
         if not any(body.bears(face) for face, _ in finds.faces):
             finds.tiles.append(window := body.head.window(WIDTH / 2, MOST_SIZE_RATIO, self.lens, image.pose))
+            head = replace(body.head, facing=UNFOUND_FACING)
             found = list(filter(body.bears, search(self._detector, image, window, True)))
-            self._keep(image, found or [body.head] * self.lens.contains(np.array([body.head.u, body.head.v])), finds)
+            self._keep(image, found or [head] * self.lens.contains(np.array([head.u, head.v])), finds)
         for index, (face, foreground) in enumerate(finds.faces):
             if body.bears(face) and body.is_whole(face):
                 finds.faces[index] = replace(face, has_body=True), foreground
@@ -95,11 +97,9 @@ class FaceSearch:
             self._tracks_stamp, self._clock_offset = estimates.stamp, age if abs(age) > OTHER_CLOCK else 0.0
         return age - self._clock_offset
 
-    def _follow(
+    def _check(
         self, image: PosedImage, template: TemplateTracker, track_id: int, prediction: Prediction, finds: Finds
     ) -> None:
-        if not template.follow(image):
-            return
         box = template.box
         if math.dist(prediction.pixel, (box.u, box.v)) > ASTRAY * box.size:
             return
@@ -107,8 +107,9 @@ class FaceSearch:
             window = self._dither(box.window(CHECKED_SIDE, CHECKED_SIZES, self.lens, image.pose))
             finds.predictions.append(replace(prediction, window=window))
             if found := [one for one in search(self._detector, image, window, True) if one.overlaps(box)]:
-                template.confirm(image, box := found[0])
+                template.confirm(image, box := replace(found[0], lips=box.lips))
             else:
+                box = replace(box, facing=UNFOUND_FACING)
                 if self._background.foreground_ratio(image, box) >= LEFT_BEHIND:
                     template.stirred_at = image.stamp
                 unfound, unstirred = (to_seconds(image.stamp - at) for at in (template.found_at, template.stirred_at))

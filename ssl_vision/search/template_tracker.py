@@ -8,6 +8,7 @@ import numpy as np
 
 from ssl_core.geometry.camera import Intrinsics
 from ssl_core.units import Array, to_seconds
+from ssl_vision.analysis.lips import opening
 from ssl_vision.camera.image import PosedImage, grey
 from ssl_vision.detectors.detector import Box
 
@@ -19,6 +20,7 @@ SIGMA, DRIFT = 0.12, 0.2  # of the face's size: the error of a followed position
 AGILITY = 0.7  # share of the velocity that each frame replaces
 EDGE = 0.4  # of the face's size
 NO_SIZE = 0.4  # a followed face's size is only a memory
+LIPS_SHOW = 0.5  # s after the detector last found the face; then it may be the back of the head
 REMEMBERED = 2.5  # times the error of the size that was found: the least that its memory has
 
 
@@ -35,7 +37,7 @@ class TemplateTracker:
         self._size_sigma = max(NO_SIZE, REMEMBERED * box.size_sigma)
         self._template = self._patch(image, np.array([box.u, box.v]), 0)
 
-    def follow(self, image: PosedImage) -> bool:
+    def follow(self, image: PosedImage, read_lips: bool) -> bool:
         """Moves `box` to this frame, and says whether the face is still there."""
         seconds, last = max(to_seconds(image.stamp - self._image.stamp), 1e-3), np.array([self.box.u, self.box.v])
         ray = image.pose.rotation.T @ self._image.pose.rotation @ self._lens.rays(last)[0]
@@ -54,7 +56,10 @@ class TemplateTracker:
         )
         self._velocity += AGILITY * ((place - projected[0]) / seconds - self._velocity)
         sigma = min(SIGMA + DRIFT * to_seconds(image.stamp - self.found_at), NO_SIZE)
-        self._image, self.box = image, Box(float(place[0]), float(place[1]), self.box.size, sigma, self._size_sigma)
+        box = Box(float(place[0]), float(place[1]), self.box.size, sigma, self._size_sigma)
+        if read_lips and to_seconds(image.stamp - self.found_at) < LIPS_SHOW:
+            box = replace(box, lips=opening(self._image.pixels, self.box, image.pixels, box, seconds))
+        self._image, self.box = image, box
         margin = EDGE * self.box.size  # the picture's edge would hold on to a face that is leaving
         return self._lens.contains(place - margin) and self._lens.contains(place + margin)
 

@@ -30,6 +30,7 @@ class Sighting(Observation):
         self.sensor = frame.sensor
         self.origin = frame.pose.position
         self.foreground, self.flat, self.has_body = face.foreground, face.flat, face.has_body
+        self.facing, self.lips = face.facing, face.lips
         self._frame = frame
         pixel = np.array([face.u, face.v])
         self.ray = frame.pose.rotation.dot(frame.intrinsics.rays(pixel)[0])

@@ -1,0 +1,74 @@
+"""Scores utterances against a simulated conversation: by pyannote.metrics, and their words by jiwer."""
+
+import csv
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import jiwer
+import numpy as np
+from pyannote.core import Annotation, Segment, Timeline
+from pyannote.metrics.diarization import DiarizationErrorRate
+
+from scenarios.tracking import Figures
+from ssl_tools.simulator.recording import TRUE_UTTERANCES
+from ssl_track import State, Utterance
+
+RECOGNISER, SETTINGS = "openai/whisper-base", {"voice.language": "en"}
+COLLAR = 0.25  # s on each side of a true boundary, as NIST has it
+TITLES = {"mr": "mister", "mrs": "missus"}
+
+
+def true_utterances(folder: Path) -> list[Utterance]:
+    with (folder / TRUE_UTTERANCES).open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return [
+        Utterance(float(one["start"]), float(one["end"]), int(one["id"]), float(one["addressed"]), one["text"], None)
+        for one in rows
+    ]
+
+
+def figures(states: Sequence[State], truth: Sequence[Utterance]) -> Figures:
+    """Ids go to people one to one. `addressed` is right if it is known, and on the right side of a half."""
+    said = sorted((one for state in states for one in state.utterances), key=lambda one: one.start)
+    metric, whole = DiarizationErrorRate(collar=2 * COLLAR), Timeline([Segment(0, states[-1].t + 1)])
+    person_of = metric.optimal_mapping(_annotation(truth), _annotation(said), uem=whole)
+    firsts, addressed = [], []
+    for true in truth:
+        own = [one for one in said if person_of.get(one.id) == true.id and _overlap(one, true) > 0]
+        firsts.append(bool(own) and own[0].start <= true.start)
+        longest = max(own, key=lambda one: _overlap(one, true), default=None)
+        addressed.append(bool(longest and abs(longest.addressed - true.addressed) < 0.5))
+    return {
+        "sentences": len(truth),
+        "utterances": len(said),
+        "der": metric(_annotation(truth), _annotation(said), uem=whole),
+        "wer": word_errors(truth, said, person_of) if any(one.text for one in said) else None,
+        "first_word": float(np.mean(firsts)),
+        "addressed": float(np.mean(addressed)),
+    }
+
+
+def word_errors(truth: Sequence[Utterance], said: Sequence[Utterance], person_of: dict[int, int]) -> float:
+    """Over each person's words in a row. Words under an id that is nobody's are insertions."""
+    people = sorted({one.id for one in truth})
+    wanted = [_words(one for one in truth if one.id == person) for person in people]
+    got = [_words(one for one in said if person_of.get(one.id) == person) for person in people]
+    stray = len(_words(one for one in said if person_of.get(one.id) not in people).split())
+    return jiwer.wer(wanted, got) + stray / len(" ".join(wanted).split())
+
+
+def _words(utterances) -> str:
+    words = re.findall(r"[\w']+", " ".join(one.text for one in utterances).lower())
+    return " ".join(TITLES.get(word, word) for word in words)
+
+
+def _annotation(utterances: Sequence[Utterance]) -> Annotation:
+    annotation = Annotation()
+    for number, one in enumerate(utterances):
+        annotation[Segment(one.start, one.end), number] = one.id
+    return annotation
+
+
+def _overlap(one: Utterance, other: Utterance) -> float:
+    return min(one.end, other.end) - max(one.start, other.start)

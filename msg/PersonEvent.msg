@@ -1,0 +1,13 @@
+# Something that has happened to a person. Each comes once, and in order.
+
+string ARRIVED=arrived
+string LEFT=left  # seen or heard to go
+string LOST=lost  # merely no longer known to be there
+string IDENTIFIED=identified
+string SPEECH_STARTED=speech_started
+string SPEECH_ENDED=speech_ended
+
+std_msgs/Header header  # as that of the TrackArray with which it became known
+string event
+uint32 id               # the track's
+uint32 person           # as in Person

@@ -1,0 +1,11 @@
+# One whole turn of one person.
+
+std_msgs/Header header         # stamp: the start; frame_id: the rig's fixed frame
+builtin_interfaces/Time start  # with a lead-in
+builtin_interfaces/Time end
+uint32 id                      # the track's
+uint32 person                  # as in Person
+string name
+float64 addressed              # the probability that it was said to the robot; NaN if unknown
+string text                    # on `transcripts`
+Audio audio                    # on `utterances`: their voice from start to end, 16 kHz mono S16LE

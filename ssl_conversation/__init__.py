@@ -1,0 +1,1 @@
+"""The conversation layer: tracks and sound in; utterances, their words, arrivals and departures out."""

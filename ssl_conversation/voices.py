@@ -1,0 +1,127 @@
+"""The sound of each turn, through a beam of its own, and one unbroken stream of whoever has the floor."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice, takewhile
+
+import numpy as np
+
+from ssl_audio.separation.frames import HOP, Analysis, Frame
+from ssl_audio.separation.voice_stream import VoiceStream
+from ssl_conversation.turns import LOOK_BACK
+from ssl_core.config.rig import Rig
+from ssl_core.config.settings import VoiceSettings
+from ssl_core.geometry.pose import Pose
+from ssl_core.types.conversation import RATE, Turn, VoiceChunk
+from ssl_core.types.estimates import Estimates
+from ssl_core.types.events import AudioChunk
+from ssl_core.types.measurements import AudioBlock
+from ssl_core.units import SECOND, Array, to_stamp
+
+STEP = to_stamp(HOP)
+PRELUDE = SECOND  # before a turn, from which its beam learns what else is sounding
+FORGOTTEN = 2 * SECOND  # without news of a turn, after which fusion is taken to have stopped
+
+
+@dataclass
+class _Take:
+    """A turn's sound so far."""
+
+    turn: Turn
+    stream: VoiceStream
+    lateness: int
+    news_at: int  # on the array's clock
+    place: Array | None = None  # in the rig's frame
+    next_frame: int = 0  # the number of the first that the beam has not had
+    pieces: list[Array] = field(default_factory=list)
+    length: int = 0  # of those, in samples
+    sent: int = 0
+
+
+class Voices:
+    def __init__(self, rig: Rig, settings: VoiceSettings) -> None:
+        self.array, self._settings = rig.main_array(settings.array), settings
+        self._analysis = Analysis(self.array, rig.speed_of_sound)
+        self._frames: deque[tuple[int, Frame, Pose | None]] = deque(maxlen=(LOOK_BACK + PRELUDE) // STEP)  # numbered
+        self._count = self._next_of_speaker = 0
+        self._takes: dict[tuple[int, int], _Take] = {}  # by id and start
+        self._speaker = VoiceStream(settings)
+        self.estimates = Estimates(0)  # the latest
+
+    def hear(self, chunk: AudioChunk, block: AudioBlock | None) -> None:
+        """The latest `block` says where the array is."""
+        for frame in self._analysis.push(chunk):
+            self._frames.append((self._count, frame, block.pose if block else None))
+            self._count += 1
+
+    def follow(self, turns: Sequence[Turn]) -> None:
+        now = self._frames[-1][1].stamp if self._frames else 0
+        for turn in turns:
+            new = _Take(turn, VoiceStream(self._settings), turn.lateness, now)
+            take = self._takes.setdefault((turn.id, turn.start), new)
+            take.turn, take.news_at = turn, now
+
+    def chunks(self) -> Iterator[VoiceChunk]:
+        """What is new of each turn. Put together, a turn's chunks are its samples."""
+        places = {one.id: one.position for one in self.estimates.tracks}
+        for take in self._takes.values():
+            take.place = places.get(take.turn.id, take.place)
+        for key, take in list(self._takes.items()):
+            self._listen(take)
+            turn, wanted = take.turn, (take.turn.end - take.turn.start) * RATE // SECOND
+            if ended := turn.ended or bool(self._frames and abs(self._frames[-1][1].stamp - take.news_at) > FORGOTTEN):
+                _add(take, np.zeros(max(wanted - take.length, 0), "<i2"))
+                turn = replace(turn, ended=True, samples=np.concatenate(take.pieces)[:wanted])
+                del self._takes[key]
+            if ended or take.sent < min(take.length, wanted):
+                stamp = turn.start + take.sent * SECOND // RATE
+                yield VoiceChunk(turn, stamp, _unsent(take, min(take.length, wanted)))
+
+    def of_speaker(self) -> Iterator[tuple[int, Array]]:
+        """The new pieces, each with its stamp. Before anyone has the floor, they are one microphone's."""
+        speaker, rivals = self.estimates.speaker, [one for one in self.estimates.tracks if one.speaking]
+        for _, frame, pose in self._frames_from(max(self._next_of_speaker, self._count - PRELUDE // STEP)):
+            if speaker and pose:
+                others = [pose.to_child(one.position) for one in rivals if one is not speaker]
+                yield frame.stamp, self._speaker.listen(frame, speaker.id, pose.to_child(speaker.position), others)
+            else:
+                yield frame.stamp, self._speaker.overhear(frame)
+        self._next_of_speaker = self._count
+
+    def _frames_from(self, number: int) -> Iterator[tuple[int, Frame, Pose | None]]:
+        return islice(self._frames, max(len(self._frames) - (self._count - number), 0), None)
+
+    def _listen(self, take: _Take) -> None:
+        start, end, number = take.turn.start + take.lateness, take.turn.end + take.lateness, take.turn.id
+        rivals = [one.place for one in self._takes.values() if one.turn.id != number and one.place is not None]
+        for index, frame, pose in takewhile(lambda one: one[1].stamp < end, self._frames_from(take.next_frame)):
+            take.next_frame = index + 1
+            if frame.stamp + 2 * STEP <= start:
+                if frame.stamp >= start - PRELUDE:
+                    take.stream.prepare(frame, number)
+                continue
+            if pose and take.place is not None:
+                samples = take.stream.listen(frame, number, pose.to_child(take.place), list(map(pose.to_child, rivals)))
+            else:
+                samples = take.stream.overhear(frame)
+            # The count of samples holds unless the stamps jump, or every jitter would cut the sound.
+            gap = (frame.stamp - start) * RATE // SECOND - take.length
+            gap *= not take.length or abs(gap) > len(samples)
+            _add(take, np.pad(samples[max(-gap, 0) :], (max(gap, 0), 0)))
+
+
+def _add(take: _Take, samples: Array) -> None:
+    take.pieces.append(samples)
+    take.length += len(samples)
+
+
+def _unsent(take: _Take, until: int) -> Array:
+    """Only the last pieces are joined, since a long turn has many."""
+    first, count = take.length, 0
+    while first > take.sent:
+        count += 1
+        first -= len(take.pieces[-count])
+    samples = np.concatenate(take.pieces[-count or -1 :])[take.sent - first : until - first]
+    take.sent = until
+    return samples

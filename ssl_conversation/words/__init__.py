@@ -1,0 +1,1 @@
+"""What was said, by a speech recogniser that runs apart from the tracking."""

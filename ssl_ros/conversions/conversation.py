@@ -1,0 +1,73 @@
+"""The conversation layer's messages, to and from the types in ssl_core."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ssl_core.errors import InputError
+from ssl_core.types.conversation import RATE, PersonEvent, Turn, VoiceChunk
+from ssl_core.types.estimates import Estimates
+from ssl_core.units import to_seconds, to_stamp
+from ssl_ros.conversions.decoding import nanoseconds
+from ssl_ros.conversions.messages import header, time_message
+from ssl_ros.conversions.sensor_messages import voice_message
+from ssl_tracking import msg
+
+LONGEST = 60.0  # s
+
+
+def people_message(estimates: Estimates, session: str, frame: str) -> msg.PersonArray:
+    people = [
+        msg.Person(id=one.id, facing=float(one.facing), person=one.person, name=one.name) for one in estimates.tracks
+    ]
+    return msg.PersonArray(header=header(estimates.stamp, frame), session=session, people=people)
+
+
+def with_people(estimates: Estimates, message: msg.PersonArray) -> Estimates:
+    known = {one.id: {"facing": one.facing, "person": one.person, "name": one.name} for one in message.people}
+    return replace(estimates, tracks=tuple(replace(one, **known.get(one.id, {})) for one in estimates.tracks))
+
+
+def event_message(event: PersonEvent, frame: str) -> msg.PersonEvent:
+    return msg.PersonEvent(header=header(event.stamp, frame), event=event.event, id=event.id, person=event.person)
+
+
+def read_event(message: msg.PersonEvent) -> PersonEvent:
+    return PersonEvent(nanoseconds(message.header.stamp), message.event, message.id, message.person)
+
+
+def utterance_message(turn: Turn, frame: str) -> msg.Utterance:
+    message = msg.Utterance(
+        header=header(turn.start, frame), start=time_message(turn.start), end=time_message(turn.end)
+    )
+    message.id, message.person, message.name = turn.id, turn.person, turn.name
+    message.addressed, message.text = float(turn.addressed), turn.text
+    if turn.samples is not None:
+        message.audio = voice_message(turn.samples, RATE, message.header)
+    return message
+
+
+def read_utterance(message: msg.Utterance) -> Turn:
+    start, end, audio = nanoseconds(message.start), nanoseconds(message.end), message.audio
+    if not 0 <= to_seconds(end - start) <= LONGEST:
+        raise InputError(f"an utterance must end within {LONGEST:g} s after its start")
+    if audio.data and (audio.sample_rate, audio.channels, audio.encoding, len(audio.data) % 2) != (RATE, 1, "S16LE", 0):
+        raise InputError("an utterance's sound must be 16 kHz mono S16LE")
+    samples, who = np.frombuffer(audio.data, "<i2"), (message.person, message.name)
+    return Turn(message.id, start, end, message.addressed, True, 0, samples, message.text, *who)
+
+
+def turn_message(turn: Turn, frame: str) -> msg.Turn:
+    return msg.Turn(utterance=utterance_message(turn, frame), ended=turn.ended, lateness=to_seconds(turn.lateness))
+
+
+def read_turn(message: msg.Turn) -> Turn:
+    if not np.isfinite(message.lateness):
+        raise InputError("a turn's lateness must be finite")
+    return replace(read_utterance(message.utterance), ended=message.ended, lateness=to_stamp(message.lateness))
+
+
+def chunk_message(chunk: VoiceChunk, frame: str) -> msg.UtteranceChunk:
+    turn, stamped = chunk.turn, header(chunk.stamp, frame)
+    audio = voice_message(chunk.samples, RATE, stamped)
+    return msg.UtteranceChunk(header=stamped, id=turn.id, start=time_message(turn.start), audio=audio, last=turn.ended)

@@ -1,0 +1,68 @@
+"""The part of one audio node that publishes voices. It does nothing while nobody subscribes."""
+
+from typing import Any
+
+from ssl_conversation.voices import Voices
+from ssl_core.types.conversation import RATE
+from ssl_core.types.events import AudioChunk
+from ssl_core.types.measurements import AudioBlock
+from ssl_ros.conversions.conversation import chunk_message, read_turn, utterance_message
+from ssl_ros.conversions.messages import header, read_tracks
+from ssl_ros.conversions.sensor_messages import voice_message
+from ssl_ros.nodes.stage_node import StageNode
+from ssl_ros.runtime.subscription import POLL
+from ssl_tracking.msg import Audio, TrackArray, Turn, Utterance, UtteranceChunk
+
+
+class VoiceTopics:
+    def __init__(self, node: StageNode) -> None:
+        self._node = node
+        self._speaker_out = node.create_publisher(Audio, "speaker/audio", 50)
+        self._utterances_out = node.create_publisher(Utterance, "utterances", 50)
+        self._chunks_out = node.create_publisher(UtteranceChunk, "utterances/chunks", 200)
+        self._inputs: dict[str, Any] = {}
+        self._voices: Voices | None = None
+        node.every(POLL, self._match_listeners)
+
+    @property
+    def are_streaming(self) -> bool:
+        """Whether someone takes the sound as it comes."""
+        return any(one.get_subscription_count() for one in (self._speaker_out, self._chunks_out))
+
+    def hear(self, chunks: list[AudioChunk], block: AudioBlock | None) -> None:
+        if not (voices := self._voices):
+            return
+        frame = self._node.rig.frame
+        for chunk in chunks:
+            voices.hear(chunk, block)
+        for subscription in self._inputs.values():
+            self._node.drain(subscription)
+        for stamp, samples in voices.of_speaker() if self._speaker_out.get_subscription_count() else ():
+            self._speaker_out.publish(voice_message(samples, RATE, header(stamp, voices.array.parent or "")))
+        for piece in voices.chunks():
+            if self._chunks_out.get_subscription_count():
+                self._chunks_out.publish(chunk_message(piece, frame))
+            if piece.turn.ended:
+                self._utterances_out.publish(utterance_message(piece.turn, frame))
+                self._node.health.count("utterances")
+
+    def _match_listeners(self) -> None:
+        node, cut = self._node, any(one.get_subscription_count() for one in (self._utterances_out, self._chunks_out))
+        wanted = cut or self._speaker_out.get_subscription_count() > 0
+        self._voices = (self._voices or Voices(node.rig, node.settings.voice)) if wanted else None
+        for topic, needed, kind, take, depth in (
+            ("tracks", wanted, TrackArray, self._on_tracks, 1),
+            ("turns", cut, Turn, self._on_turn, 200),
+        ):
+            if needed and topic not in self._inputs:
+                self._inputs[topic] = node.on_demand(kind, topic, node.guarded(topic, take), depth)
+            elif topic in self._inputs and not needed:
+                node.destroy_subscription(self._inputs.pop(topic))
+
+    def _on_tracks(self, message: TrackArray) -> None:
+        if self._voices:
+            self._voices.estimates = read_tracks(message)
+
+    def _on_turn(self, message: Turn) -> None:
+        if self._voices:
+            self._voices.follow([read_turn(message)])

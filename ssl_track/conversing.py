@@ -1,0 +1,29 @@
+"""The conversation layer in one process: turns and events always, and voices and words if they are asked for."""
+
+from dataclasses import replace
+
+from ssl_conversation.stage import ConversationStage
+from ssl_conversation.voices import Voices
+from ssl_conversation.words.transcriber import Transcriber
+from ssl_core.types.estimates import Estimates
+
+
+class Conversation:
+    def __init__(self, voices: Voices | None, transcriber: Transcriber | None) -> None:
+        self._stage, self.voices, self.transcriber = ConversationStage(), voices, transcriber
+
+    def update(self, estimates: Estimates, closing: bool = False) -> Estimates:
+        """Adds to their turns, events and utterances."""
+        estimates = self._stage.update(estimates, closing)
+        ended = tuple(turn for turn in estimates.turns if turn.ended)
+        if self.voices:
+            self.voices.estimates = estimates
+            self.voices.follow(estimates.turns)
+            ended = tuple(chunk.turn for chunk in self.voices.chunks() if chunk.turn.ended)
+        if self.transcriber:
+            ended = self.transcriber.exchange(ended, closing)
+        return replace(estimates, utterances=estimates.utterances + ended) if ended else estimates
+
+    def close(self, last: Estimates) -> Estimates:
+        """Ends all turns, and waits for their words."""
+        return self.update(replace(last, turns=()), closing=True)
