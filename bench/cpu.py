@@ -112,12 +112,14 @@ def live(folder: Path, options: Namespace) -> None:
 
 @cache
 def desk(folder: Path, speech: Path) -> Path:
-    """The humanoid with its head fixed in the room, since `ssl-track live` has no poses."""
+    """The humanoid with all at rest: `ssl-track live` has no poses, and its two devices do not start in step."""
     values = (scene := open_scene("humanoid")).values
     head = values.pop("frames")["head"]["position"]
     for part in (values["rig"]["arrays"]["ears"], values["rig"]["cameras"]["eye"], *values["noises"]):
         del part["parent"]
         part["position"] = np.add(part["position"], head).tolist()
+    for person in values["people"]:
+        person.update(position=person.pop("path")[0][1:], seated=True)
     return simulate(folder / "desk", scene, FIRST_SEED, speech)
 
 

@@ -23,10 +23,17 @@ COLUMNS = {
 HEADER = ["RMSE", "coverage", "false", "ids", "switches", "longest loss", "IDF1", "inside95"]
 
 
-def cells(now: Figures, before: Figures) -> list[str]:
+TALK_COLUMNS = {
+    "sentences": "{:.0f}", "utterances": "{:.0f}", "der": "{:.1%}", "wer": "{:.0%}", "first_word": "{:.0%}",
+    "addressed": "{:.0%}",
+}  # fmt: skip
+TALK_HEADER = ["sentences", "utterances", "diarization error", "word errors", "first word whole", "addressed right"]
+
+
+def cells(now: Figures, before: Figures, columns: dict[str, str] = COLUMNS) -> list[str]:
     """What has changed is followed by the stored figure, in brackets."""
     row = []
-    for key, layout in COLUMNS.items():
+    for key, layout in columns.items():
         if key != ("rmse" if "rmse_deg" in now else "rmse_deg"):
             new, old = ("-" if one.get(key) is None else layout.format(one[key]) for one in (now, before))
             row.append(new if new == old or not before else f"{new} ({old})")
@@ -54,6 +61,9 @@ def main() -> None:
             if row.group == group
         ]
         print_table(f"{group}; the stored run is in brackets, and * is held out", ["input", *HEADER], lines)
+    talks = [[key, *cells(one, stored.get(key, {}), TALK_COLUMNS)] for key, one in results.items() if "der" in one]
+    if talks:
+        print_table("conversations", ["input", *TALK_HEADER], sorted(talks))
     print_table("Targets", ["input", "must reach", "measured", "met"], targets.judge(results, stored))
     if options.store:
         rounded = {key: {name: one and round(one, 4) for name, one in row.items()} for key, row in results.items()}

@@ -36,7 +36,7 @@ class Presence:
         """`left` or `lost`, by id. Nobody is lost while their id may come back."""
         gone: dict[int, str] = {}
         for number, stay in list(self._stays.items()):
-            stay.going &= not estimates.blind
+            stay.going &= not estimates.blind and number in estimates.awaited  # or it was merged, or timed out
             if abs(estimates.stamp - stay.last) < FLICKER or number in talking:
                 continue
             if stay.going or number not in estimates.awaited:

@@ -7,7 +7,7 @@ from ssl_core.types.conversation import Turn
 from ssl_core.types.estimates import Estimate, Estimates, Speech
 from ssl_core.units import to_stamp
 
-LEAD = to_stamp(0.5)  # before the first onset, and after the last: a word may begin and end softly
+LEAD = to_stamp(0.6)  # before the first onset, and after the last: a word may begin and end softly
 TAIL = to_stamp(0.4)
 PAUSE = to_stamp(0.7)  # that ends a turn
 LONG, BREATH = to_stamp(20), to_stamp(0.5)  # a turn that is so long ends at a shorter pause

@@ -88,11 +88,10 @@ class LipReader:
 
     def _sound_alike(self, one: Estimate, other: Estimate) -> bool:
         for block in self._blocks.values():
-            if len(block.microphones) > 1:
-                offsets = block.pose.to_child(np.array([one.position, other.position])) - block.microphones.mean(axis=0)
-                bearings = offsets / np.linalg.norm(offsets, axis=1, keepdims=True) @ shape_of(block.microphones)[0].T
-                if math.dist(*bearings) > SAME_BEARING:
-                    return False
+            offsets = block.pose.to_child(np.array([one.position, other.position])) - block.microphones.mean(axis=0)
+            bearings = offsets / np.linalg.norm(offsets, axis=1, keepdims=True) @ shape_of(block.microphones)[0].T
+            if math.dist(*bearings) > SAME_BEARING:
+                return False
         return True
 
     def _as_read(self, track: Estimate, silenced: bool, now: int) -> Estimate:

@@ -50,9 +50,11 @@ class FusionStage:
         self.watchdog.note(measurement.sensor)
         ready = self._aligned(measurement, arrival) if measurement.sensor in self._paths else [measurement]
         if isinstance(measurement, AudioBlock) and measurement.sensor in self._paths:
-            self._lips.note(measurement)
             if measurement.levels:
                 self.hear(measurement.levels)
+            if len(measurement.microphones) == 1:  # it places nothing
+                return []
+            self._lips.note(measurement)
         return [one for one in ready if self.tracker.add(one, silence)]
 
     def hear(self, levels: Levels) -> None:

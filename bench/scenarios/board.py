@@ -13,7 +13,7 @@ from unittest.mock import patch
 import numpy as np
 from harness import SHARED
 
-from scenarios import body, clocks
+from scenarios import body, clocks, talk
 from scenarios.tracking import Figures, table_of
 from ssl_core.config.yaml_file import Section
 from ssl_core.types.events import Timed
@@ -21,11 +21,12 @@ from ssl_core.units import to_stamp
 from ssl_tools.progress import progress
 from ssl_tools.results import score_run
 from ssl_tools.scoring import Score, read_truth, score
-from ssl_tools.simulator.recording import write_recording
+from ssl_tools.simulator.recording import TRUE_UTTERANCES, write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 from ssl_track.inputs.opening import open_recording
 from ssl_track.inputs.recording import Recording, Request
 from ssl_track.pipeline import Pipeline
+from ssl_track.state import State
 from ssl_track.tables import Table
 
 STORED = Path(__file__).parents[1] / "scoreboard.json"
@@ -37,6 +38,7 @@ HELD_OUT = (
 CALIBRATED = ("av163-seq30",)  # the lens of every other real video is a guess, so only azimuth is scored
 TROUBLES = ("radio", "door", "idle-servo", "neck-servo", "automatic-gain", "barge-in", "upside-down", "dim")
 SEEDS = {"long-talk": 5, "reception": 1, "corridor": 5}  # on which each trouble was found
+LEARNERS = "learner1135", "learner2112", "learner2538"
 SOUND, HAAR, MODELS, SIMULATED = "real sound", "real video, Haar", "real video, models", "simulated"
 MINUTE = 60
 
@@ -50,6 +52,7 @@ class Row:
     only: str | None = None
     change: str = "nothing"  # of clocks.CHANGES
     repeats: int = 1
+    transcribed: bool = False
     scene: tuple[Section, int] | None = field(default=None, compare=False)  # and the seed, if it has to be simulated
 
     @property
@@ -76,10 +79,18 @@ def simulated_rows(shared: Path, keep: Path, offset: int) -> Iterator[Row]:
     files = [*shared.glob("troubles/scenes/*.yaml"), *Path(__file__).parents[1].glob("scenes/*.yaml")]
     rows = {path.stem: row(path.stem, Section.load(path)) for path in sorted(files)}
     rows |= {name: row(name, open_scene(name)) for name in ("humanoid", "home", "chat", "queue", "seminar")}
+    for name in ("turns", "quarrel"):
+        rows[name] = replace(rows[name], transcribed=True)
     rows["long-talk"] = replace(rows["long-talk"], repeats=5)
     yield from rows.values()
-    for name in ("circle", "corridor", "party", "turned-away", "humanoid", "queue"):
-        yield replace(rows[name], name=f"{name}, models", models=shared / "models")
+    for name in ("circle", "corridor", "party", "turned-away", "humanoid", "queue", "turns"):
+        yield replace(rows[name], name=f"{name}, models", models=shared / "models", transcribed=False)
+    learners, echoing = (Section.load(rows[name].scene[0].path) for name in ("turns", "quarrel"))
+    for person, voice in zip(learners.values["people"], LEARNERS, strict=True):
+        person["voice"] = voice
+    echoing.values["room"]["rt60"] = 0.5
+    yield replace(row("turns, learners of English", learners), transcribed=True)
+    yield replace(row("quarrel, echoing", echoing), transcribed=True)
     for name in ("humanoid", "home", "chat", "seminar"):
         yield replace(rows[name], name=f"{name}, by ear", only="audio")
     for change in (*clocks.LATE, "the array turned by 10°", "audio 0.36 s late", "pictures 0.15 s late"):
@@ -136,10 +147,14 @@ def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     length = recording.duration
     clocks.CHANGES[row.change](recording)
     if row.repeats > 1:
-        _repeat(recording, row.repeats)
+        repeat(recording, row.repeats)
     with models_of(row):
-        tracks = table_of(recording, Pipeline(recording.rig, settings=overrides))
+        words, states = talk.RECOGNISER if row.transcribed else None, []
+        pipeline = Pipeline(recording.rig, settings=talk.SETTINGS | (overrides or {}), transcribe=words)
+        conversing = (row.folder / TRUE_UTTERANCES).exists()
+        tracks = table_of(recording, pipeline, [lambda one: states.append(State.of(one))] * conversing)
     figures: Figures = {"ids": len(set(tracks["id"]))}
+    figures |= talk.figures(states, talk.true_utterances(row.folder)) if conversing else {}
     if not (row.folder / "truth.csv").exists():
         return figures
     truth = read_truth(row.folder / "truth.csv")
@@ -157,7 +172,7 @@ def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     )
 
 
-def _repeat(recording: Recording, times: int) -> None:
+def repeat(recording: Recording, times: int) -> None:
     """For a recording of sensors that are fixed in the room."""
     once, length = recording.events, to_stamp(recording.duration)
 

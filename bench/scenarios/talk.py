@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import jiwer
@@ -56,6 +57,12 @@ def word_errors(truth: Sequence[Utterance], said: Sequence[Utterance], person_of
     got = [_words(one for one in said if person_of.get(one.id) == person) for person in people]
     stray = len(_words(one for one in said if person_of.get(one.id) not in people).split())
     return jiwer.wer(wanted, got) + stray / len(" ".join(wanted).split())
+
+
+def errors_of(truth: Sequence[Utterance], texts: Sequence[str]) -> float:
+    """With a text for each true utterance."""
+    said = [replace(one, text=text) for one, text in zip(truth, texts, strict=True)]
+    return word_errors(truth, said, {one.id: one.id for one in truth})
 
 
 def _words(utterances) -> str:

@@ -85,6 +85,15 @@ TARGETS: dict[str, tuple[str, list[Limit]]] = {
         [_least_coverage(0.85), _false(0.2, max)],
     ),
     "the same, models": ("simulated: (party|corridor|turned-away), models", [_least_coverage(0.85), _false(0.2, max)]),
+    "turns and quarrel": (
+        "simulated: (turns|quarrel)$",
+        [
+            Limit("word errors", _of("wer"), 0.28),
+            Limit("diarization error", _of("der"), 0.12),
+            Limit("first word", _of("first_word", np.mean), 0.95, at_least=True),
+            Limit("addressed", _of("addressed", np.mean), 0.85, at_least=True),
+        ],
+    ),
 }
 MOST_LOSS, MOST_FALSE = 0.03, 0.1  # against the stored run
 

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import time
+from collections.abc import Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import replace
 from io import StringIO
@@ -27,9 +28,9 @@ from ssl_track.tables import TRACK_COLUMNS, Table, read_table
 Figures = dict[str, float | None]
 
 
-def table_of(recording: Recording, pipeline: Pipeline | None = None) -> Table:
+def table_of(recording: Recording, pipeline: Pipeline | None = None, watchers: Sequence = ()) -> Table:
     with TemporaryDirectory() as scratch:
-        write_tracks(pipeline or Pipeline(recording.rig), recording, Path(scratch))
+        write_tracks(pipeline or Pipeline(recording.rig), recording, Path(scratch), watchers)
         return read_table(Path(scratch, "tracks.csv"), TRACK_COLUMNS)
 
 

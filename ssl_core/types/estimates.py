@@ -42,7 +42,7 @@ class Estimate:
     has_moved: bool = False  # its face has, so it is no picture
     facing: float = math.nan  # the probability that its face is turned to a camera
     speech: Speech | None = None
-    going: bool = False  # it was last seen or heard walking, or a camera finds its place empty
+    going: bool = False  # it was last seen or heard walking off, or a camera finds its place empty
     lips: tuple[tuple[int, float], ...] = ()  # the last stamps and values of `Face.lips`
     person: int = 0  # stays with a human across tracks; 0 while that is not known
     name: str = ""

@@ -29,6 +29,7 @@ class Ids:
     def __init__(self) -> None:
         self._last = 0
         self._named: dict[Key, tuple[int, Keyed]] = {}
+        self._shown: set[int] = set()  # the ids that were last published
 
     def of(self, track: Keyed) -> int:
         """0 for one that has none."""
@@ -38,6 +39,7 @@ class Ids:
         """Gives the merges: each id that has ended in another, with that one.
 
         A key goes when its track is merged, or is begun earlier in a replay. Whoever has its observations is its heir.
+        Of two ids, one that is being published stays, and otherwise the older.
         """
         gone = self._named
         self._named = {one.key: (gone.pop(one.key)[0], one) for one in tracks if one.key in gone}
@@ -45,12 +47,13 @@ class Ids:
         for number, before in gone.values():
             taken = set(before.history)
             if heir := next((one for one in tracks if not taken.isdisjoint(one.history)), None):
-                kept, ended = sorted((number, self.of(heir) or number))
+                kept, ended = sorted((number, self.of(heir) or number), key=lambda one: (one not in self._shown, one))
                 self._named[heir.key], merges[ended] = (kept, heir), kept
         for track in published:
             if track.key not in self._named:
                 self._last += 1
                 self._named[track.key] = self._last, track
+        self._shown = set(map(self.of, published))
         return merges
 
 

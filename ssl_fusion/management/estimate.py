@@ -6,7 +6,7 @@ import numpy as np
 
 from ssl_core.config.settings import Settings
 from ssl_core.types.estimates import FACE_BIAS, Estimate, Speech, Status
-from ssl_core.units import to_seconds
+from ssl_core.units import Array, to_seconds
 from ssl_fusion.evidence.facing import facing_of
 from ssl_fusion.evidence.memory import walking_speed
 from ssl_fusion.evidence.sight import FACE_SEARCH
@@ -50,6 +50,11 @@ def estimate(track: Track, number: int, settings: Settings, wandering: float) ->
     speech = (
         None if track.spoke_at == NEVER else Speech(track.sound_began, track.spoke_at, track.heard_at, track.loudness)
     )
-    going = walking_speed(track) > 0 or track.missed_for > 2 * FACE_SEARCH
-    cues = facing_of(track), speech, going, track.lips
+    cues = facing_of(track), speech, _is_going(track, direction), track.lips
     return Estimate(number, status, position, state.velocity, covariance, *flags, *cues)
+
+
+def _is_going(track: Track, outward: Array) -> bool:
+    """Whoever was walking up to the robot has not left, if the camera merely turns from them."""
+    approaching = outward[:2].dot(track.pace) < -math.hypot(*track.pace) / 2
+    return (walking_speed(track) > 0 and not approaching) or track.missed_for > 2 * FACE_SEARCH

@@ -1,5 +1,5 @@
-# A humanoid with a depth camera and a fan. Two people take turns, and the head turns to whoever talks, so the other one is
-# out of view and remembered. A radio plays, and a poster hangs on the wall.
+# A humanoid with a depth camera and a fan. Two people take turns, and face whom they address. The head turns to whoever
+# talks, so the other one is out of view and remembered. A radio plays, and a poster hangs on the wall.
 duration: 24
 room: {size: [6, 5, 2.8], rt60: 0.35}
 variation: 0.15
@@ -25,8 +25,8 @@ rig:
       cy: 239.5
 people:
   - path: [[0, 3.1, 3.4, 1.6], [13, 3.1, 3.4, 1.6], [17, 3.5, 2.9, 1.6], [24, 3.5, 2.9, 1.6]]
-    speaks: [[0.5, 6], [12.5, 18]]
-  - {position: [3.0, 1.2, 1.75], speaks: [[6.5, 12], [18.5, 24]]}
+  - {position: [3.0, 1.2, 1.75]}
+conversation: {gap: [0.4, 0.8]}
 posters:
   - {position: [5.98, 2.0, 1.7], facing_deg: 180, face_width: 0.25}
 noises:

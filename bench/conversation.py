@@ -1,0 +1,150 @@
+"""Prints the conversation's figures that the scoreboard does not have: real talkers at once, lips, and the cost.
+
+./run python bench/conversation.py [--only PART] [--shared DIR]
+"""
+
+import harness  # first: it sets the threads before NumPy loads
+
+# isort: split
+import os
+import time
+from argparse import Namespace
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import numpy as np
+import soundfile
+from harness import print_table
+from scenarios import board, laptop, lips, talk
+from scipy import signal
+
+import ssl_track
+from ssl_conversation.words.whisper import Whisper
+from ssl_core.config.rig_file import load_rig
+from ssl_core.types.conversation import RATE
+from ssl_core.units import Array
+from ssl_tools.scoring import read_truth
+from ssl_track.inputs.opening import open_recording
+from ssl_track.inputs.recording import Request
+from ssl_track.tables import stack
+
+CLEARLY = 0.3  # by which one direction must fit a bin better than the others
+
+
+def talkers(options: Namespace) -> None:
+    """No take has its talkers apart, so the gain is an estimate: the power in the bins that clearly come from a
+    talker's labelled direction, over that in the bins of the others. It flatters a beam that also goes by direction.
+    """
+    rows = []
+    for folder in sorted([*options.shared.glob("recordings/aira-*"), options.shared / "recordings/voices-two-wide"]):
+        truth, states = read_truth(folder / "truth.csv"), list(ssl_track.track(folder, voices=True))
+        places = np.array([stack(truth, "x", "y", "z")[truth["id"] == one][0] for one in sorted(set(truth["id"]))])
+        tracks = {one.id: one.position for state in states for one in state.people}
+        heard, owner = _bins_by_talker(folder, places)
+        for number in range(len(places)):
+            ids = [
+                one for one, place in tracks.items() if (places[:, :2] @ place[:2] / _level(places)).argmax() == number
+            ]
+            own = [one for state in states for one in state.utterances if one.id in ids]
+            voice = np.zeros(len(heard) + RATE)
+            for one in own:
+                voice[round(one.start * RATE) :][: len(one.samples)] = one.samples
+            before, after = (
+                _ratio(one, owner, number) for one in (heard * (voice[: len(heard)] != 0), voice[: len(heard)])
+            )
+            seconds = sum(one.end - one.start for one in own)
+            rows.append(
+                [folder.name, number, len(own), f"{seconds:.1f} of {states[-1].t:.1f} s", f"{after - before:.1f} dB"]
+            )
+    print_table(
+        "Real talkers at once", ["take", "talker", "utterances", "their length", "gain over one microphone"], rows
+    )
+
+
+def _level(places: Array) -> Array:
+    return np.linalg.norm(places[:, :2], axis=1)
+
+
+def _bins_by_talker(folder: Path, places: Array) -> tuple[Array, Array]:
+    """One microphone at RATE, and for each bin of its spectra the talker, or -1."""
+    array = (rig := load_rig(folder / "rig.yaml")).main_array()
+    samples, rate = soundfile.read(next(folder.glob("*.flac")))
+    samples = signal.resample_poly(samples[:, array.channels], RATE, rate)
+    frequencies, _, spectra = signal.stft(samples.T, RATE, nperseg=512)
+    delays = np.linalg.norm(places[:, None] - array.microphones, axis=2) / rig.speed_of_sound
+    turned = np.exp(2j * np.pi * delays[..., None, None] * frequencies[:, None] + 1j * np.angle(spectra))
+    fits = np.abs(turned.mean(axis=1)) ** 2
+    return samples[:, 0], np.where(np.diff(np.sort(fits, axis=0)[-2:], axis=0)[0] > CLEARLY, fits.argmax(axis=0), -1)
+
+
+def _ratio(samples: Array, owner: Array, number: int) -> float:
+    power = np.abs(signal.stft(samples, nperseg=512)[2]) ** 2
+    return 10 * np.log10(power[owner == number].sum() / power[(owner >= 0) & (owner != number)].sum())
+
+
+def faces(options: Namespace) -> None:
+    rows = []
+    for name in lips.SOLOS:
+        for detector, models in (("Haar", os.devnull), ("models", options.shared / "models")):
+            with TemporaryDirectory() as scratch, patch.dict(os.environ, SSL_TRACKING_MODELS=str(models)):
+                shares = lips.shares(lips.with_voice(options.shared / "recordings" / name, Path(scratch)), name)
+            rows.append([name, detector, *(f"{one:.0%}" for one in shares)])
+    header = ["take", "faces by", "the talker is tracked", "and then speaking", "another is speaking"]
+    print_table("Real video with one microphone, while one person talks", header, rows)
+
+
+def _scenes(options: Namespace) -> list[board.Row]:
+    rows = [row for row in board.simulated_rows(options.shared, options.keep, 0) if row.name in ("turns", "quarrel")]
+    for row in rows:
+        if not row.folder.exists():
+            board.simulate(row)
+    return rows
+
+
+def baselines(options: Namespace) -> None:
+    whisper, rows = Whisper(talk.RECOGNISER, "en"), []
+    for row in _scenes(options):
+        truth, heard = talk.true_utterances(row.folder), soundfile.read(row.folder / "ears.wav", dtype="int16")[0][:, 0]
+        cut = [heard[round(one.start * RATE) : round((one.end + 0.1) * RATE)] for one in truth]
+        dry = [1000 * one.samples for one in board.parse_scene(*row.scene).sentences]
+        rows.append([row.name, *(f"{talk.errors_of(truth, list(map(whisper.words, one))):.0%}" for one in (cut, dry))])
+    print_table("Word errors, cut by the truth", ["scene", "one microphone", "the dry voices"], rows)
+
+
+def cost(options: Namespace) -> None:
+    rows = []
+    for row in _scenes(options):
+        seconds = {False: [], True: []}
+        for voices in (False, True) * 3:
+            began, pipeline = time.process_time(), ssl_track.Pipeline((recording := _by_ear(row)).rig, voices=voices)
+            talked = sum(one.end - one.start for state in pipeline.play(recording) for one in state.utterances) / 1e9
+            seconds[voices].append(time.process_time() - began)
+        rows.append([row.name, f"{(min(seconds[True]) - min(seconds[False])) / talked:.1%}"])
+    print_table("Voices: share of a core for each person who is talking", ["scene", "CPU"], rows)
+
+
+def hour(options: Namespace) -> None:
+    (row,) = (one for one in _scenes(options) if one.name == "quarrel")
+    board.repeat(recording := _by_ear(row), 81)
+    played = ssl_track.Pipeline(recording.rig, voices=True).play(recording)
+    memory = [round(laptop.usage([os.getpid()])[1, 0]) for _ in islice(played, 11999, None, 12000)]
+    print_table("MB over an hour of the quarrel, with voices", [f"{10 * n} min" for n in range(1, 7)], [memory])
+
+
+def _by_ear(row: board.Row):
+    return open_recording(Request(row.folder, only="audio"))
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (talkers, faces, baselines, cost, hour)}
+    parser = harness.parser(__doc__, parts)
+    parser.add_argument("--keep", type=Path, default=Path("out/scoreboard"), metavar="DIR", help="for the scenes")
+    options = harness.parse(parser, needs_speech=lambda _: False)
+    for name in [options.only] if options.only else parts:
+        parts[name](options)
+
+
+if __name__ == "__main__":
+    main()
