@@ -46,6 +46,10 @@ class VisionStage:
         # Lips are read only where so many faces are in view that the sound's direction may not choose between them.
         self._lips_from = min((1 if one.is_lone else 2 for one in rig.arrays.values()), default=math.inf)
 
+    @property
+    def seeks_bodies(self) -> bool:
+        return bool(self._detectors and self._detectors.bodies)
+
     def look(self, estimates: Estimates) -> Look | None:
         """Searches the newest queued picture whose pose is known, and drops those before it."""
         ready, lens = self.intake.take_ready(), self.intake.lens

@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 # Before NumPy and rclpy load. Discovery stays on this machine, in a domain of this run's own.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -13,6 +14,8 @@ sys.path.append(str(Path(__file__).parents[1] / "bench"))  # Ubuntu 22.04's pyte
 
 from helpers import simulate, small_humanoid
 
+from ssl_conversation.words.whisper import _folder_of
+from ssl_core.errors import InputError
 from ssl_ros.runtime.environment import keep_on_this_host, node_environment
 
 keep_on_this_host()
@@ -47,3 +50,20 @@ def copy(humanoid, tmp_path):
 def humanoid(tmp_path_factory):
     """Eight seconds of a swinging head, two talkers, a fan and a poster, as a folder with a bag in it."""
     return simulate(small_humanoid(), tmp_path_factory.mktemp("humanoid"), "--bag")
+
+
+@pytest.fixture(scope="session")
+def whisper():
+    try:
+        _folder_of(name := "openai/whisper-base")
+    except InputError as error:
+        pytest.skip(str(error))
+    return name
+
+
+@pytest.fixture(scope="session")
+def quarrel(shared, tmp_path_factory):
+    """Two real voices that interrupt each other for 14 s. One addresses the robot, and the other does not."""
+    scene = yaml.safe_load((Path(__file__).parents[1] / "bench/scenes/quarrel.yaml").read_text()) | {"duration": 14}
+    material = "--speech", shared / "people/voices", "--faces", shared / "people/faces"
+    return simulate(scene, tmp_path_factory.mktemp("quarrel"), *material, "--seed", 1)

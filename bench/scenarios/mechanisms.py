@@ -37,7 +37,7 @@ MECHANISMS = {
     ),
     "windows at the top of what moves": Mechanism(EYES, {VISION + "search.scan.head_windows": lambda *_: []}),
     "motion first in the scan": Mechanism(EYES, {VISION + "search.scan.MOTION_URGENCY": 0}),
-    "dithering the sizes": Mechanism(EYES, {VISION + "search.face_search.DITHER": 1}),
+    "dithering the sizes": Mechanism(EYES, {VISION + "search.face_search.DITHER": 1.000001}),
     "rarer searches after misses": Mechanism(EYES, {VISION + "search.schedule.MISSES_PER_ROUND": 10**6}),
     "bodies": Mechanism("models: (?!cars)|party, models", {VISION + "detectors.bodies.LEAST_SCORE": 2}),
     "a camera's latency": Mechanism(WRONG_RIG, {VISION + "camera.timing.Timing._learn": lambda *_: False}),

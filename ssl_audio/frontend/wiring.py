@@ -38,7 +38,7 @@ def channel_fault(array: MicrophoneArray, stream: Array) -> tuple[str, str] | No
     products = changes.T @ changes
     powers = np.outer(products.diagonal(), products.diagonal())
     alike = (products**2 > (1 - DUPLICATE) * powers) & (powers > 0)
-    if alike.all():
+    if alike.all() and not array.is_lone:
         return "raw mode", f"all channels are copies of one, which is likely the processed one; {RAW_MODE}"
     if alike.sum() > alike.trace():
         a, b = next(pair for pair in combinations(range(len(channels)), 2) if alike[pair])

@@ -182,17 +182,25 @@ def read_depths(message: msg.FaceDepthArray) -> Attributes:
 
 
 def cues_message(seen: CameraFrame, frame: str) -> msg.FaceCueArray:
-    facing, lips = (array("f", [getattr(face, name) for face in seen.faces]) for name in ("facing", "lips"))
     has_body = [face.has_body for face in seen.faces]
-    message = msg.FaceCueArray(camera=seen.sensor, has_body=has_body, facing=facing, lips=lips)
+    return msg.FaceCueArray(header=header(seen.stamp, frame), camera=seen.sensor, has_body=has_body)
+
+
+def read_cues(message: msg.FaceCueArray) -> Attributes:
+    return Attributes(message.camera, nanoseconds(message.header.stamp), {"has_body": message.has_body})
+
+
+def expressions_message(seen: CameraFrame, frame: str) -> msg.FaceExpressionArray:
+    facing, lips = (array("f", [getattr(face, name) for face in seen.faces]) for name in ("facing", "lips"))
+    message = msg.FaceExpressionArray(camera=seen.sensor, facing=facing, lips=lips)
     _stamped(message.header, seen.stamp, frame)
     return message
 
 
-def read_cues(message: msg.FaceCueArray) -> Attributes:
+def read_expressions(message: msg.FaceExpressionArray) -> Attributes:
     if any(one < 0 or one > 1 for one in message.facing) or any(map(math.isinf, message.lips)):
         raise InputError("`facing` must be from 0 to 1 and `lips` finite, or they must be NaN")
-    fields = {"has_body": message.has_body, "facing": message.facing, "lips": message.lips}
+    fields = {"facing": message.facing, "lips": message.lips}
     return Attributes(message.camera, nanoseconds(message.header.stamp), fields)
 
 

@@ -34,6 +34,7 @@ from ssl_tracking.msg import (
     FaceArray,
     FaceCueArray,
     FaceDepthArray,
+    FaceExpressionArray,
     PersonArray,
     PersonEvent,
     SoundLevels,
@@ -67,6 +68,7 @@ class FusionNode(StageNode):
         self._beside_blocks = [
             self._subscribe(FaceDepthArray, "face_depths", messages.read_depths),
             self._subscribe(FaceCueArray, "face_cues", messages.read_cues),
+            self._subscribe(FaceExpressionArray, "face_expressions", messages.read_expressions),
             self._subscribe(FaceArray, "faces", messages.read_faces),
             self._subscribe(SpeechArray, "speech", messages.read_speech),
             self._subscribe(SoundLevels, "levels", messages.read_levels),

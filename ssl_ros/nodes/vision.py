@@ -17,12 +17,19 @@ from ssl_core.types.estimates import Estimates
 from ssl_ros.conversions.decoding import CAMERA_INFO, decode_calibration
 from ssl_ros.conversions.detections import DETECTIONS_TYPE, DetectionDecoder
 from ssl_ros.conversions.images import IMAGE_TYPES, decode_depth
-from ssl_ros.conversions.messages import cues_message, depths_message, faces_message, header, read_tracks
+from ssl_ros.conversions.messages import (
+    cues_message,
+    depths_message,
+    expressions_message,
+    faces_message,
+    header,
+    read_tracks,
+)
 from ssl_ros.conversions.sensor_messages import image_message
 from ssl_ros.conversions.video import CAMERA_TYPES, PictureDecoder, codec_of
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, TrackArray
+from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, FaceExpressionArray, TrackArray
 from ssl_vision.intake import CameraEvent
 from ssl_vision.overlay import draw_look
 from ssl_vision.stage import VisionStage
@@ -41,6 +48,7 @@ class VisionNode(StageNode):
         self._faces = self.create_publisher(FaceArray, "faces", 50)
         self._depths = self.create_publisher(FaceDepthArray, "face_depths", 50)
         self._cues = self.create_publisher(FaceCueArray, "face_cues", 50)
+        self._expressions = self.create_publisher(FaceExpressionArray, "face_expressions", 50)
         self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
         self._tracks = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
         decoder = (
@@ -95,6 +103,8 @@ class VisionNode(StageNode):
             if self._camera.depth_topic and look.frame.faces:
                 self._depths.publish(depths_message(look.frame, self.rig.frame))
             if look.picture and look.frame.faces:
+                self._expressions.publish(expressions_message(look.frame, self.rig.frame))
+            if self._stage.seeks_bodies and look.frame.faces:
                 self._cues.publish(cues_message(look.frame, self.rig.frame))
             self._faces.publish(faces_message(look.frame, self.rig.frame))
             self.note_delay(look.frame.stamp)

@@ -33,6 +33,9 @@ class Calibration:
     def __init__(self, request: Request) -> None:
         """Raises InputError if the take settles nothing that matters."""
         self.document = RigDocument(request.rig_path)
+        if lone := [name for name, one in self.document.rig.arrays.items() if one.is_lone]:
+            cure = "take it out of the rig to calibrate the rest"
+            raise InputError(f"{request.rig_path}: '{lone[0]}' is one microphone, which gives no direction; {cure}")
         self.bearings: dict[str, list[Array]] = {}  # of each array, before and after
         self._totals: dict[tuple[str, str], Measured] = {}  # by sensor and quantity
         self._remarks: dict[str, list[str]] = defaultdict(list)

@@ -41,6 +41,8 @@ def main(options: Namespace) -> None:
     request = Request(options.input, options.rig, "audio")
     recording = open_recording(request)
     array = recording.rig.main_array(options.array)
+    if array.is_lone:
+        raise InputError(f"'{array.name}' is one microphone, which gives no direction")
     if settings.method == "music" and settings.source_count >= (count := len(array.microphones)):
         raise InputError(f"--sources: with the {count} microphones of '{array.name}', music finds at most {count - 1}")
     try:

@@ -25,7 +25,7 @@ from ssl_track.inputs.recording import Recording, Request
 from ssl_track.pipeline import LONGEST_IDLE
 
 SETTLING = 0.6  # s for discovery: the subscribers' side of it, and any other tracker
-LEAD = SECOND // 2  # in which the recording's first events are read
+LEAD = SECOND // 4  # in which the recording's first events are read
 LINGERING = SECOND * 6 // 5  # for the last results, and the diagnostics that count them
 PATIENCE = 60.0  # s
 
@@ -65,7 +65,8 @@ class Player:
         if self._node.count_publishers("tracks") > 1:
             tracks = self._node.resolve_topic_name("tracks")
             raise InputError(f"another tracker publishes {tracks}, and would take the played data; give a namespace")
-        self.shift = shift = self.now() + LEAD - self._recording.start
+        # In whole seconds, so that the nodes search the same pictures as an offline run does.
+        self.shift = shift = ((self.now() + LEAD - self._recording.start) // SECOND + 1) * SECOND
         for arrival, event in self._recording.events():
             if isinstance(event, Transform) and event.stamp is not None and is_our_frame(event.child):
                 continue

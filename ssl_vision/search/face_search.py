@@ -1,6 +1,7 @@
 """Finds the faces in one camera's pictures: it follows known ones, searches where tracks are, and scans the rest."""
 
 import math
+import zlib
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from ssl_vision.search.schedule import SearchSchedule, is_worth_profiles
 from ssl_vision.search.template_tracker import TemplateTracker
 from ssl_vision.window import MOST_SIZE_RATIO, Prediction, Window, predict_window
 
-DITHER = 1.12
+DITHER, GRID = 1.12, 8  # a factor of size, and px
 LOWERING = 0.7
 STALE_TRACKS = 1.0  # s
 OTHER_CLOCK = 0.5  # s between the stamps of a picture and of fresh tracks
@@ -46,7 +47,7 @@ class FaceSearch:
         self._templates: dict[int, TemplateTracker] = {}  # by track id
         self._previous_stamp: int | None = None
         self._tracks_stamp: int | None = None
-        self._searches, self._clock_offset = 0, 0.0
+        self._clock_offset = 0.0
 
     def find(self, image: PosedImage, estimates: Estimates, read_lips: bool = False) -> Finds:
         seconds = abs(to_seconds(image.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
@@ -104,7 +105,7 @@ class FaceSearch:
         if math.dist(prediction.pixel, (box.u, box.v)) > ASTRAY * box.size:
             return
         if self._schedule.checks:
-            window = self._dither(box.window(CHECKED_SIDE, CHECKED_SIZES, self.lens, image.pose))
+            window = _dithered(box.window(CHECKED_SIDE, CHECKED_SIZES, self.lens, image.pose), image)
             finds.predictions.append(replace(prediction, window=window))
             if found := [one for one in search(self._detector, image, window, True) if one.overlaps(box)]:
                 template.confirm(image, box := replace(found[0], lips=box.lips))
@@ -123,7 +124,7 @@ class FaceSearch:
             self._schedule.note(estimate.id, missed=False)  # whoever comes back into view is sought at once
             return
         finds.predictions.append(prediction)
-        found = search(self._detector, image, self._dither(prediction.window), is_worth_profiles(estimate))
+        found = search(self._detector, image, _dithered(prediction.window, image), is_worth_profiles(estimate))
         new = self._keep(image, found, finds)
         self._schedule.note(estimate.id, missed=not new)
         if new and estimate.id and estimate.seen:
@@ -147,13 +148,19 @@ class FaceSearch:
             position[2] += LOWERING * (image.pose.position[2] - position[2])
         return predict_window(position, covariance, image.pose, self.lens, self._settings)
 
-    def _dither(self, window: Window) -> Window:
-        """Detectors try only some sizes. Shifting them each time lets the rounding average out."""
-        self._searches += 1
-        return replace(window, smallest=window.smallest * DITHER ** (0.618 * self._searches % 1 - 0.5))
-
     def _in_view(self, track: Estimate, camera: Pose) -> bool:
         """At its own height or the camera's, since a voice's elevation may be far off."""
         level = track.position.copy()
         level[2] = camera.position[2]
         return any(self.lens.shows(camera.to_child(place)) for place in (level, track.position))
+
+
+def _dithered(window: Window, image: PosedImage) -> Window:
+    """Detectors try only some sizes. Shifting them for each picture lets the rounding average out.
+
+    The picture alone chooses the shift, and the window's corner keeps to a grid. So two runs whose windows differ a
+    little find the same box, and one dropped frame does not set them apart for good.
+    """
+    shift = zlib.crc32(image.pixels[::16, ::16].tobytes()) / 2**32
+    smallest = DITHER ** (round(math.log(window.smallest, DITHER) - shift) + shift)
+    return replace(window, left=window.left // GRID * GRID, top=window.top // GRID * GRID, smallest=smallest)

@@ -11,15 +11,15 @@ MISSES_PER_ROUND = 2  # by which that wait grows
 
 class SearchSchedule:
     def __init__(self, settings: VisionSettings) -> None:
-        self._rest = SECOND / settings.window_rate
-        self._rounds, self._round_at, self._checked_at = 0, -SECOND, -SECOND
+        self._rest = max(round(SECOND / settings.window_rate), 1)
+        self._rounds, self._round_at, self._slot = 0, -SECOND, -SECOND
         self._misses: dict[int, int] = {}  # in a row, by track id
         self.checks = False  # whether followed faces go to the detector in this frame
 
     def choose(self, estimates: Estimates, stamp: int) -> list[Estimate]:
         """Once for each frame. Faces are sought in the same frames, since being seen together tells them apart."""
-        self.checks = not 0 <= stamp - self._checked_at < self._rest
-        self._checked_at = stamp if self.checks else self._checked_at
+        # By the clock, so that a frame that one run drops does not shift all its later checks against another's.
+        self.checks, self._slot = (slot := stamp // self._rest) != self._slot, slot
         if 0 <= stamp - self._round_at < ROUND:
             return []
         self._rounds, self._round_at = self._rounds + 1, stamp

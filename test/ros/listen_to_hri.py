@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import rclpy
 from audio_common_msgs.msg import AudioData
-from hri_msgs.msg import IdsList, IdsMatch, NormalizedRegionOfInterest2D
+from hri_msgs.msg import IdsList, IdsMatch, LiveSpeech, NormalizedRegionOfInterest2D
 from sensor_msgs.msg import Image
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
@@ -15,7 +15,11 @@ from ssl_ros.conversions.decoding import xyz
 from ssl_ros.spinning import spin
 
 TOPICS = {
-    "voices": {"is_speaking": (Bool, lambda one: one.data), "audio": (AudioData, lambda one: len(one.data))},
+    "voices": {
+        "is_speaking": (Bool, lambda one: one.data),
+        "audio": (AudioData, lambda one: len(one.data)),
+        "speech": (LiveSpeech, lambda one: one.final),
+    },
     "faces": {
         "roi": (NormalizedRegionOfInterest2D, lambda one: [one.xmin, one.ymin, one.xmax, one.ymax]),
         "cropped": (Image, lambda one: [one.width, one.height, np.std(one.data)]),

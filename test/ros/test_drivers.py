@@ -19,9 +19,10 @@ from ssl_core.units import SECOND
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_tools.encoding import encode
 from ssl_track.inputs import message_types
-from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
+from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray, Utterance
 
 HRI = {
+    "hri_msgs/msg/LiveSpeech": message_types.HEADER + "string incremental\nstring final\nfloat64 confidence",
     "hri_msgs/msg/IdsList": message_types.HEADER + "string[] ids",
     "hri_msgs/msg/IdsMatch": "".join(
         f"int8 {name}={n}\n" for n, name in enumerate(["UNSET", "PERSON", "FACE", "BODY", "VOICE"])
@@ -129,6 +130,9 @@ def test_ros4hri_gets_a_voice_a_face_and_their_match(graph, environments):
     assert got["roi"] == pytest.approx([199 / 640, 169 / 480, 240 / 640, 210 / 480], abs=0.02)
     assert got["cropped"][:2] == [128, 128] and got["cropped"][2] > 20 and got["audio"] == 2 * 640
     assert got[f"voice_{voice}"] == got[f"face_{face}"] == pytest.approx(TALKER, abs=0.3)
+    words = graph.node.create_publisher(Utterance, "transcripts", 1)
+    graph.node.create_timer(0.2, lambda: words.publish(Utterance(id=1, text="Grüß Gott")))
+    assert heard(lambda got: "speech" in got)["speech"] == "Grüß Gott"
     feed.voice = feed.face = False
     assert heard(lambda got: not got["faces"] and not got["is_speaking"])["voices"] == [voice]
 

@@ -52,7 +52,7 @@ def test_every_output_is_published_and_ctrl_c_ends_each_node_cleanly(graph, huma
     speaker = [one for message in transforms for one in message.transforms if one.child_frame_id == "speaker"]
     assert xyz(speaker[-1].transform.translation) == pytest.approx(xyz(poses[-1].pose.pose.position), abs=0.05)
     drawn = {marker.ns for message in markers for marker in message.markers if marker.action == Marker.ADD}
-    assert drawn == {"head", "covariance", "trail", "id", "speaking", "sensors", "body", "state", "rays"}
+    assert drawn == {"head", "covariance", "trail", "id", "speaking", "sensors", "body", "state", "rays", "facing"}
     body = next(marker for marker in markers[-5].markers if marker.ns == "body")
     assert body.pose.position.z - body.scale.z / 2 == pytest.approx(0, abs=0.02) and body.scale.z > 1.2
     view = [one for message in transforms for one in message.transforms if one.child_frame_id.endswith("tracking_view")]

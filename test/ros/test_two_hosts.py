@@ -39,8 +39,7 @@ def hosts():
 def test_the_tracks_are_the_same_and_come_back_after_the_link_is_cut(hosts, graph, tmp_path):
     people = [{"path": [[0, 3.3, 3.1, 1.6], [16, 3.3, 2.0, 1.6]], "speaks": [[0.5, 16]], "face_width": 0.17}]
     recording = simulate(small_humanoid(duration=16, frame_rate=8, people=people), tmp_path)
-    # Two runs that check a face in different frames get ranges about 0.09 m apart, from the noise of its size.
-    offline = track(recording, tmp_path / "offline", "--set=vision.window_rate=1000")[1]
+    offline = track(recording, tmp_path / "offline")[1]
     # Fast DDS takes both for one host, and would go round the wire through shared memory.
     profile = (
         (ROOT / "ssl_ros/fastdds.xml")
@@ -61,7 +60,7 @@ def test_the_tracks_are_the_same_and_come_back_after_the_link_is_cut(hosts, grap
 
     recorder = start(HOSTS[1], ROOT / "test/ros/record_tracks.py", sys.executable, out=tmp_path / "live.csv")
     for host, node in zip((HOSTS[0], HOSTS[0], HOSTS[1]), ("audio_node", "vision_node", "fusion_node"), strict=True):
-        start(host, node, rig=recording / "rig.yaml", **{"vision.window_rate": 1000.0})
+        start(host, node, rig=recording / "rig.yaml")
     graph.wait_until(lambda: "ready" in recorder.log.read_text())
     player = start(HOSTS[0], "player_node", input=recording)
     graph.wait_until(lambda: "started" in recorder.log.read_text())

@@ -1,0 +1,55 @@
+import csv
+import sys
+
+import numpy as np
+import pytest
+from helpers import ROOT, track
+from scenarios import lips, talk
+from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
+
+from ssl_ros.conversions.decoding import nanoseconds
+from ssl_tracking.msg import PersonArray, PersonEvent, TrackArray, Utterance, UtteranceChunk
+
+
+def test_utterances_chunks_words_and_events_reach_the_greeter_and_rviz(graph, quarrel, whisper):
+    rig = quarrel / "rig.yaml"
+    graph.start("transcriber_node", rig=rig, transcribe=whisper, **{"voice.language": "en"})
+    graph.start(ROOT / "examples/greet_node.py", [sys.executable])
+    for name in ("audio_node", "vision_node", "fusion_node"):
+        graph.start(name, rig=rig)
+    said, chunks = graph.record(Utterance, "utterances"), graph.record(UtteranceChunk, "utterances/chunks")
+    words, events = graph.record(Utterance, "transcripts"), graph.record(PersonEvent, "events")
+    people, tracks = graph.record(PersonArray, "people"), graph.record(TrackArray, "tracks")
+    answers, markers = graph.record(String, "say"), graph.record(MarkerArray, "markers")
+    graph.wait_until(lambda: all(map(graph.node.count_publishers, ("transcripts", "say", "utterances"))))
+    player = graph.start("player_node", input=quarrel)
+    graph.wait_until(lambda: player.poll() is not None and len(words) == len(said))
+    graph.wait(0.3)
+
+    truth = talk.true_utterances(quarrel)
+    assert len(truth) <= len(said) == sum(one.event == PersonEvent.SPEECH_ENDED for one in events)
+    for utterance in said:
+        own = [one for one in chunks if (one.id, one.start) == (utterance.id, utterance.start)]
+        assert b"".join(one.audio.data.tobytes() for one in own) == utterance.audio.data.tobytes()
+        assert [one.last for one in own] == [False] * (len(own) - 1) + [True] and len(own) > 10
+    assert [(one.id, one.start) for one in words] == [(one.id, one.start) for one in said]
+    heard = " ".join(one.text for one in words).lower()
+    assert np.mean([word in heard for one in truth for word in one.text.split()]) > 0.7 and not words[0].audio.data
+    greetings = [one.data for one in answers if "Hello" in one.data]
+    assert len(greetings) == 2 and 0 < len(answers) - 2 == sum(one.addressed > 0.5 for one in words) < len(words)
+    assert {"words", "facing"} <= {one.ns for message in markers for one in message.markers}
+    ids = {nanoseconds(one.header.stamp): [track.id for track in one.tracks] for one in tracks}
+    assert all(ids[nanoseconds(one.header.stamp)] == [own.id for own in one.people] for one in people[20:-5])
+    assert len({one.session for one in people}) == 1 and people[0].session
+
+
+def test_with_one_microphone_the_nodes_cut_the_utterances_that_offline_does(shared, tmp_path):
+    lips.with_voice(shared / "recordings/interview", tmp_path)
+    talked = []
+    for name, flags in (("offline", []), ("live", ["--ros", "--voices"])):
+        track(tmp_path, tmp_path / name, *flags)
+        with (tmp_path / name / "utterances.csv").open() as file:
+            said = [(one["id"], float(one["end"]) - float(one["start"])) for one in csv.DictReader(file)]
+        talked.append(sorted(sum(length for own, length in said if own == number) for number in "12"))
+    assert talked[1] == pytest.approx(talked[0], abs=2) and talked[0][0] < talked[0][1] - 3
