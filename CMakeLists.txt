@@ -9,7 +9,7 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(sensor_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-file(GLOB messages RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg)
+file(GLOB messages RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages}
   DEPENDENCIES builtin_interfaces geometry_msgs sensor_msgs std_msgs)
 # The messages' egg-info bears the name of our pip distribution, so pip would uninstall them as an older version of it.
@@ -18,7 +18,7 @@ install(CODE "
   file(REMOVE_RECURSE \${stray} none)")
 
 file(TOUCH ${CMAKE_CURRENT_BINARY_DIR}/empty.cfg)  # or each package would take setup.cfg for its own
-foreach(package ssl_core ssl_audio ssl_vision ssl_fusion ssl_conversation ssl_ros ssl_track ssl_tools)
+foreach(package ssl_core ssl_audio ssl_vision ssl_fusion ssl_conversation ssl_naming ssl_ros ssl_track ssl_tools)
   ament_python_install_package(${package} SETUP_CFG ${CMAKE_CURRENT_BINARY_DIR}/empty.cfg)
 endforeach()
 

@@ -1,6 +1,6 @@
 """Scores every real take and a fixed set of simulated scenes, each beside the stored run.
 
-./run python bench/scoreboard.py [--rows PATTERN] [--tuning] [--seed N] [--set KEY=VALUE] [--store] [--shared DIR]
+./run python bench/scoreboard.py [--rows PATTERN] [--tuning] [--seed N] [--set KEY=VALUE] [--gallery] [--store]
 """
 
 import harness  # noqa: F401  (first: it sets the threads before NumPy loads)
@@ -9,6 +9,7 @@ import harness  # noqa: F401  (first: it sets the threads before NumPy loads)
 import json
 import re
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
 from harness import print_table
 from scenarios import board, targets
@@ -50,9 +51,11 @@ def main() -> None:
     parser = board.parser(__doc__)
     parser.add_argument("--rows", default="", metavar="PATTERN", help="a regular expression for 'group: name'")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="change a setting")
+    parser.add_argument("--gallery", action="store_true", help="give each row an empty gallery, and no recogniser")
     parser.add_argument("--store", action="store_true", help="make these rows the stored run")
     options = parser.parse_args()
     rows = [row for row in board.chosen_rows(parser, options) if re.search(options.rows, row.key)]
+    rows = [replace(row, gallery=True, transcribed=False) for row in rows] if options.gallery else rows
     results, stored = run(rows, dict(one.split("=", 1) for one in options.set)), json.loads(board.STORED.read_text())
     for group in dict.fromkeys(row.group for row in rows):
         lines = [

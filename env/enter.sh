@@ -77,7 +77,7 @@ export SSL_TRACKING_ROS=$ros VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
 if [[ $ros == wheels ]]; then
   export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv LD_LIBRARY_PATH=$venv/lib${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}
 fi
-when_changed build CMakeLists.txt package.xml setup.cfg env/speech.txt kernels msg scripts launch config env/tf2_msgs
+when_changed build CMakeLists.txt package.xml setup.cfg env/speech.txt kernels msg srv scripts launch config env/tf2_msgs
 exec 4>&- 5>&-
 
 # What install/setup.bash would do, without its start-up time. The checkout comes

@@ -1,6 +1,6 @@
 """Plays a recording folder, audio file or bag through the nodes, and ends with it.
 
-Also takes robot.launch.py's preset, params, rviz, hri and transcribe.
+Also takes robot.launch.py's preset, params, rviz, hri, transcribe and gallery.
 """
 
 from pathlib import Path

@@ -36,10 +36,11 @@ def start_nodes(context: LaunchContext) -> list[Action]:
         "additional_env": node_environment(),
     }
     files = [Path(given["params"]).expanduser().resolve(strict=True)] if given["params"] else []
+    gallery = given["gallery"] and str(Path(given["gallery"]).expanduser().resolve())
     actions = [warning for file in files for warning in warn_of_strays(file, rig)]
     optional = [HRI] * is_on("hri") + [transcriber_for(given["transcribe"])] * bool(given["transcribe"])
     for spec in nodes_for(rig) + captures_for(rig) * is_on("capture") + optional:
-        names = {"rig": str(rig_file), "preset": given["preset"], **spec.parameters}
+        names = {"rig": str(rig_file), "preset": given["preset"], "gallery": gallery, **spec.parameters}
         texts = {key: ParameterValue(value, value_type=str) for key, value in names.items()}
         program = {"package": "ssl_tracking", "executable": f"{spec.stage}_node", "name": spec.name}
         actions.append(Node(**program, parameters=[*clock, texts, *map(str, files)], output="screen", **common))
@@ -79,6 +80,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("capture", default_value="true", description="Record from the rig's devices"),
             DeclareLaunchArgument("hri", default_value="false", description="Publish people for ROS4HRI"),
             DeclareLaunchArgument("transcribe", default_value="", description="A Whisper model, for `transcripts`"),
+            DeclareLaunchArgument("gallery", default_value="", description="A file in which people are kept known"),
             DeclareLaunchArgument("played_on", default_value="", description="A prefix for the inputs and for tf"),
             OpaqueFunction(function=start_nodes),
         ]

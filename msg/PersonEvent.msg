@@ -11,3 +11,4 @@ std_msgs/Header header  # as that of the TrackArray with which it became known
 string event
 uint32 id               # the track's
 uint32 person           # as in Person
+uint32 former           # with IDENTIFIED: the person that this one has been merged from, or 0

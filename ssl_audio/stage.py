@@ -63,6 +63,7 @@ class AudioStage:
         self._survey: Survey | None = None  # made when a map is first asked for
         self._mapped_at, self._settled = 0, True
         self.last_block: AudioBlock | None = None
+        self.robot_spoke_at: int | None = None
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
         self._finder: Finder
@@ -133,6 +134,7 @@ class AudioStage:
         count, echo = len(self._array.channels), None
         if self._array.has_playback:
             spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]
+        self.robot_spoke_at = stamp + duration if muted or (echo is not None and echo.any()) else self.robot_spoke_at
         if self._array.is_lone:
             speech = self._lone.speech(np.ascontiguousarray(speech_band[..., :1])) if self._lone else 1.0
             block = AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, ())

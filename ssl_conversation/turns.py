@@ -3,12 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from ssl_core.types.conversation import Turn
+from ssl_core.types.conversation import LEAD, TAIL, Turn
 from ssl_core.types.estimates import Estimate, Estimates, Speech
 from ssl_core.units import to_stamp
 
-LEAD = to_stamp(0.6)  # before the first onset, and after the last: a word may begin and end softly
-TAIL = to_stamp(0.4)
 PAUSE = to_stamp(0.7)  # that ends a turn
 LONG, BREATH = to_stamp(20), to_stamp(0.5)  # a turn that is so long ends at a shorter pause
 LONGEST = to_stamp(28)  # and here without one, since Whisper hears 30 s at a time
@@ -22,6 +20,7 @@ class _Open:
     last: int  # onset
     facing: float = 0.0  # summed over the estimates that knew it
     known: int = 0
+    who: tuple[int, str] = (0, "")  # the person, and their name
 
     @property
     def end(self) -> int:
@@ -50,10 +49,12 @@ class Turns:
                 begun.append(track.id)
             if speech and track.id in self._open:
                 _follow(self._open[track.id], track, speech)
+        going_on = estimates.awaited | {one.id for one in estimates.tracks}
         for number, own in list(self._open.items()):
             ended, addressed = closing or own.is_over(now), own.facing / own.known if own.known else math.nan
             end = max(min(own.end, now), own.start) if ended else own.end
-            turns.append(Turn(number, own.start, end, addressed, ended, estimates.lateness))
+            person, name = own.who if number in going_on else (0, "")  # the track may have become someone else's
+            turns.append(Turn(number, own.start, end, addressed, ended, estimates.lateness, person=person, name=name))
             if ended:
                 self._ended_at[number] = end
                 del self._open[number]
@@ -65,6 +66,7 @@ class Turns:
 
 
 def _follow(turn: _Open, track: Estimate, speech: Speech) -> None:
+    turn.who = track.person, track.name
     if speech.loudness >= OPENING:
         turn.last = max(turn.last, min(speech.heard_at, speech.spoke_at + TAIL))
     if track.speaking and not math.isnan(track.facing):

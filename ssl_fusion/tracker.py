@@ -72,6 +72,20 @@ class Tracker:
         self._report(measurement.sensor, outcome, len(snapshot.tracks))
         return True
 
+    def end(self, number: int) -> None:
+        """Ends a person's track, in the past too, or a replay would bring it back."""
+        if ended := self._names.people.release(number):
+            self._snapshots = [
+                snapshot._replace(tracks=tuple(one for one in snapshot.tracks if one.key != ended.key))
+                for snapshot in self._snapshots
+            ]
+
+    def renumber(self, number: int) -> int:
+        """Gives a person's track a new id, and gives that; 0 if it is not published."""
+        track = self._names.people.release(number)
+        self._stepper.name(self._snapshots[-1], self._names)
+        return self._names.people.of(track) if track else 0
+
     def estimates(self, stamp: int, candidates: bool = True) -> Estimates:
         """The tracks predicted to `stamp`, or to the newest measurement if that is later."""
         newest = self._snapshots[-1]

@@ -115,6 +115,8 @@ def _parser() -> argparse.ArgumentParser:
     calibrate.add_argument("--out", type=Path, required=True, metavar="RIG.yaml", help="the corrected rig")
     calibrate.add_argument("--rig", type=Path, metavar="FILE", help="default: rig.yaml in INPUT")
 
+    _add_people(command("people", "people", "List, name, enrol, merge and forget the people of a gallery."))
+
     models = command("models", "models", "List the optional learned models, and whether each is there.")
     models.add_argument("--download", action="store_true", help="get those that are missing from their makers")
 
@@ -128,6 +130,23 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_people(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--gallery", type=Path, metavar="FILE", help="needed for each action")
+    actions, who = command.add_subparsers(required=True, metavar="ACTION"), "a number or a name"
+    for name, summary, words in (
+        ("list", "who is known", {}),
+        ("name", "give someone a name", {"person": who, "name": "in any script"}),
+        ("enrol", "learn someone", {"name": "in any script", "files": "photographs, sound files or recordings"}),
+        ("merge", "join two who are one", {"person": f"{who}, which stays", "other": who}),
+        ("forget", "delete all that is stored of someone", {"person": who}),
+    ):
+        action = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        action.set_defaults(action=name)
+        action.add_argument("--gallery", type=Path, default=argparse.SUPPRESS, metavar="FILE")
+        for word, meaning in words.items():
+            action.add_argument(word, metavar=word.upper(), help=meaning, nargs="+" if word == "files" else None)
+
+
 def _add_set(command: argparse.ArgumentParser) -> None:
     hint = "change a setting; see docs/interfaces.md"
     command.add_argument("--set", type=_assignment, action="append", default=[], metavar="SECTION.KEY=VALUE", help=hint)
@@ -139,6 +158,7 @@ def _add_tracking_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("--preset", default="default", metavar="NAME", help="named settings, such as gehrig2007")
     command.add_argument("--only", choices=("audio", "video"), help="use one sense")
     command.add_argument("--transcribe", metavar="MODEL", help="a Whisper model's folder, or openai/whisper-base")
+    command.add_argument("--gallery", type=Path, metavar="FILE", help="know people again, and keep what is learnt here")
 
 
 def _assignment(text: str) -> tuple[str, str]:

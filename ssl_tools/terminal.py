@@ -33,8 +33,10 @@ class Terminal:
             return
         for one in filter(lambda one: one.text, state.utterances):
             text = "".join(filter(str.isprintable, one.text))  # or words could steer the terminal
-            self.say(f"{one.start:.1f} s: {one.id}{', to the robot' * (one.addressed > 0.5)}: {text}", sys.stdout)
-        news = self.words(state) if self._rewrites else [(one.id, one.speaking) for one in state.people]
+            self.say(
+                f"{one.start:.1f} s: {one.name or one.id}{', to the robot' * (one.addressed > 0.5)}: {text}", sys.stdout
+            )
+        news = self.words(state) if self._rewrites else [(one.id, one.name, one.speaking) for one in state.people]
         if news != self._shown and self._rewrites:
             print(CLEAR_LINE + self.words(state)[: shutil.get_terminal_size().columns - 1], end="", flush=True)
         elif news != self._shown:
@@ -57,7 +59,8 @@ class Terminal:
         degrees = round(float(angles_deg(offset)[0]))
         place = f"{abs(degrees)}° {'left' if degrees > 0 else 'right'}" if degrees else "ahead"
         place += f", {math.hypot(*offset):.1f} m" * person.range_known + ", facing" * (person.facing > 0.5)
-        return f"{person.id} {'SPEAKS' if person.speaking else 'seen' if person.seen else 'remembered'}, {place}"
+        doing = "SPEAKS" if person.speaking else "seen" if person.seen else "remembered"
+        return f"{person.name or person.id} {doing}, {place}"
 
 
 def _for_json(fields: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -5,12 +5,14 @@ from dataclasses import replace
 from ssl_conversation.stage import ConversationStage
 from ssl_conversation.voices import Voices
 from ssl_conversation.words.transcriber import Transcriber
+from ssl_core.types.conversation import VoiceChunk
 from ssl_core.types.estimates import Estimates
 
 
 class Conversation:
     def __init__(self, voices: Voices | None, transcriber: Transcriber | None) -> None:
         self._stage, self.voices, self.transcriber = ConversationStage(), voices, transcriber
+        self.chunks: list[VoiceChunk] = []  # that the last update gave
 
     def update(self, estimates: Estimates, closing: bool = False) -> Estimates:
         """Adds to their turns, events and utterances."""
@@ -19,7 +21,8 @@ class Conversation:
         if self.voices:
             self.voices.estimates = estimates
             self.voices.follow(estimates.turns)
-            ended = tuple(chunk.turn for chunk in self.voices.chunks() if chunk.turn.ended)
+            self.chunks = list(self.voices.chunks())
+            ended = tuple(chunk.turn for chunk in self.chunks if chunk.turn.ended)
         if self.transcriber:
             ended = self.transcriber.exchange(ended, closing)
         return replace(estimates, utterances=estimates.utterances + ended) if ended else estimates

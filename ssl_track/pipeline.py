@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from numpy.typing import ArrayLike
 
@@ -28,6 +29,7 @@ from ssl_track import arguments, assumed
 from ssl_track.conversing import Conversation
 from ssl_track.inputs.recording import Recording
 from ssl_track.ordering import Merger, Rechunker, Stream
+from ssl_track.recognising import Recognition
 from ssl_track.routing import route
 from ssl_track.state import Person, State
 from ssl_vision.intake import CameraIntake
@@ -59,12 +61,14 @@ class Pipeline:
         settings: Mapping[str, object] | Settings | None = None,
         voices: bool = False,
         transcribe: str | os.PathLike[str] | None = None,
+        gallery: str | os.PathLike[str] | None = None,
     ) -> None:
         """`rig` is a rig file. Without one, `array` is the model of an array "ears", and `fov` gives a camera "eye".
 
         `fov` is in degrees across the picture, and also serves a rig's cameras that have no intrinsics.
         `settings` such as {"vision.scan_rate": 200} change those of the `preset`.
         With `voices`, utterances have their samples. `transcribe` is a Whisper model, which gives them their text too.
+        With a `gallery` file, people are known again, and what is learnt of them is kept there.
         """
         if rig is None:
             rig = assumed.parse(assumed.rig_values(array, camera=fov is not None))
@@ -83,7 +87,10 @@ class Pipeline:
             **{name: VisionStage(rig, one, chosen, frames, self.health[name]) for name, one in rig.cameras.items()},
         }
         self._intakes: dict[str, AudioIntake | CameraIntake] = {name: one.intake for name, one in self.stages.items()}
-        listening = Voices(rig, chosen.voice) if voices or transcribe else None
+        tracker = self._fusion.tracker
+        self.recognition = Recognition(Path(gallery), rig, chosen, tracker, self.health) if gallery else None
+        voices = bool(voices or transcribe or (self.recognition and self.recognition.voices))
+        listening = Voices(rig, chosen.voice) if voices else None
         health = self.health[listening.array.name if listening else FUSION]
         transcriber = Transcriber.of(os.fspath(transcribe), chosen.voice, health) if transcribe else None
         self.conversation = Conversation(listening, transcriber)
@@ -102,7 +109,8 @@ class Pipeline:
     @property
     def state(self) -> State:
         """At the latest time that has been tracked."""
-        return State.of(self._fusion.estimates(self._now, candidates=False))
+        estimates = self._fusion.estimates(self._now, candidates=False)
+        return State.of(self.recognition.naming.named(estimates) if self.recognition else estimates)
 
     @property
     def people(self) -> tuple[Person, ...]:
@@ -215,6 +223,8 @@ class Pipeline:
             elif stage.intake.waiting and (look := stage.look(self._fusion.estimates(arrival))):
                 self._show(look)
                 self._fuse(look.frame)
+                if self.recognition and name in self.recognition.faces:
+                    self.recognition.add(self.recognition.faces[name].samples(look))
         return due
 
     def advance(self, stamp: int) -> list[Estimates]:
@@ -222,12 +232,21 @@ class Pipeline:
         due, next_stamp = [], stamp // PERIOD * PERIOD if self._due is None else self._due
         while next_stamp < stamp:
             self._fusion.watchdog.look(next_stamp)
-            self._last = estimates = self.conversation.update(self._fusion.estimates(next_stamp, candidates=False))
+            self._last = estimates = self._published(next_stamp)
             due.append(estimates)
             idle = stamp - next_stamp > LONGEST_IDLE and not (estimates.tracks or estimates.sounds)
             next_stamp += (stamp - next_stamp) // PERIOD * PERIOD if idle else PERIOD
         self._due = next_stamp
         return due
+
+    def _published(self, stamp: int) -> Estimates:
+        estimates, recognition = self._fusion.estimates(stamp, candidates=False), self.recognition
+        estimates = self.conversation.update(recognition.naming.update(estimates) if recognition else estimates)
+        if recognition and recognition.voices and (voices := self.conversation.voices):
+            stage = self.stages[voices.array.name]
+            assert isinstance(stage, AudioStage)
+            recognition.add(recognition.voices.samples(self.conversation.chunks, stage.robot_spoke_at))
+        return estimates
 
     def _push_sound(self, stream: Stream, samples: Array, rate: int, t: float) -> list[State]:
         rate, stamp = arguments.rate_of(rate), self._in_order(stream, t)

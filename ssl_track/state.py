@@ -21,11 +21,14 @@ class Person:
     seen: bool  # by a camera, just now
     range_known: bool  # if not, only the bearing is measured, and the covariance is long along it
     facing: float  # the probability that the face is turned to a camera; NaN if unknown
+    person: int  # with a gallery: stays with a human across tracks and runs; 0 while undecided
+    name: str
 
     @classmethod
     def of(cls, one: Estimate) -> Person:
         arrays = one.position.copy(), one.velocity.copy(), one.covariance[:3, :3].copy()
-        return cls(one.id, *arrays, bool(one.speaking), bool(one.seen), bool(one.range_known), one.facing)
+        flags = bool(one.speaking), bool(one.seen), bool(one.range_known)
+        return cls(one.id, *arrays, *flags, one.facing, one.person, one.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,18 +41,22 @@ class Utterance:
     addressed: float  # the probability that it was said to the robot; NaN if unknown
     text: str  # with `transcribe`
     samples: Array | None  # with `voices` or `transcribe`: int16 at 16 kHz
+    person: int = 0
+    name: str = ""
 
     @classmethod
     def of(cls, turn: Turn, start: int) -> Utterance:
         times = to_seconds(turn.start - start), to_seconds(turn.end - start)
-        return cls(*times, turn.id, turn.addressed, turn.text, turn.samples)
+        return cls(*times, turn.id, turn.addressed, turn.text, turn.samples, turn.person, turn.name)
 
 
 @dataclass(frozen=True)
 class Event:
     t: float
-    event: str  # arrived, left, lost, speech_started or speech_ended
+    event: str  # arrived, left, lost, identified, speech_started or speech_ended
     id: int
+    person: int
+    former: int  # with `identified`: the person that this one has been merged from, or 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,5 +75,5 @@ class State:
         people, sounds = (tuple(map(Person.of, group)) for group in (estimates.tracks, estimates.sounds))
         speaker = next((one for one in people if one.id == estimates.speaker_id), None)
         t, utterances = to_seconds(estimates.stamp - start), [Utterance.of(one, start) for one in estimates.utterances]
-        events = [Event(t, one.event, one.id) for one in estimates.events]
+        events = [Event(t, *one[1:]) for one in estimates.events]
         return cls(t, people, speaker, sounds, tuple(utterances), tuple(events))

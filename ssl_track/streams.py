@@ -21,6 +21,7 @@ def track(
     settings: Mapping[str, object] | None = None,
     voices: bool = False,
     transcribe: Place | None = None,
+    gallery: Place | None = None,
 ) -> Generator[State, None, None]:
     """The states that `ssl-track run` writes, with `t` from the start of a folder, a file or a bag.
 
@@ -29,7 +30,9 @@ def track(
     from ssl_track.inputs.opening import open_recording  # pushing needs no file readers
 
     opened = open_recording(Request(Path(recording), None if rig is None else Path(rig), None, array, fov))
-    pipeline = Pipeline(opened.rig, preset=preset, settings=settings, voices=voices, transcribe=transcribe)
+    pipeline = Pipeline(
+        opened.rig, preset=preset, settings=settings, voices=voices, transcribe=transcribe, gallery=gallery
+    )
 
     def states() -> Generator[State, None, None]:
         yield from (State.of(estimates, opened.start) for estimates in pipeline.play(opened))
@@ -49,6 +52,7 @@ def live(
     settings: Mapping[str, object] | None = None,
     voices: bool = False,
     transcribe: Place | None = None,
+    gallery: Place | None = None,
 ) -> Generator[State, None, None]:
     """States from a sound card and a webcam, as `ssl-track live` finds them, with `t` from the start.
 
@@ -60,5 +64,7 @@ def live(
     chosen = choose(Wish(None if rig is None else Path(rig), array, None, None if camera is None else str(camera), fov))
     for note in chosen.notes:
         log.info("%s", note)
-    session = Session(Pipeline(chosen.rig, preset=preset, settings=settings, voices=voices, transcribe=transcribe))
+    session = Session(
+        Pipeline(chosen.rig, preset=preset, settings=settings, voices=voices, transcribe=transcribe, gallery=gallery)
+    )
     return (State.of(estimates) for estimates in session.run())

@@ -15,7 +15,7 @@ from ssl_tools.cli import _parser
 
 def surface():
     lines = []
-    for path in ROOT.glob("msg/*.msg"):
+    for path in [*ROOT.glob("msg/*.msg"), *ROOT.glob("srv/*.srv")]:
         fields = [" ".join(words) for line in path.read_text().splitlines() if (words := line.split("#")[0].split())]
         lines.append(f"message {path.stem}: {', '.join(fields)}")
     for key, setting in DECLARED.items():
@@ -24,7 +24,8 @@ def surface():
             *(f"setting {key}={one}" for one in setting.choices),
         ]
     (commands,) = (one.choices for one in _parser()._actions if isinstance(one, _SubParsersAction))
-    for name, command in commands.items():
+    actions = commands["people"]._subparsers._group_actions[0].choices
+    for name, command in (commands | {f"people {name}": one for name, one in actions.items()}).items():
         lines += [f"command {name} {flag}" for one in command._actions for flag in one.option_strings or [one.metavar]]
     for path in ROOT.glob("launch/*.py"):
         names = re.findall(r'DeclareLaunchArgument\(\s*"(\w+)"', path.read_text())

@@ -8,7 +8,7 @@ from helpers import ROOT
 LAYERS = [
     {"ssl_core"},
     {"ssl_audio", "ssl_vision", "ssl_fusion"},
-    {"ssl_conversation"},
+    {"ssl_conversation", "ssl_naming"},
     {"ssl_ros"},
     {"ssl_track"},
     {"ssl_tools"},
@@ -17,6 +17,8 @@ ROBOT_LIBRARIES = {"numpy", "scipy", "cv2", "yaml"}
 OPTIONAL = {
     "recorder.py": {"sounddevice"},
     "models.py": {"onnxruntime"},
+    "embedder.py": {"kaldi_native_fbank"},
+    "dlib_network.py": {"onnx"},
     "whisper.py": {"faster_whisper", "huggingface_hub"},
     "conversion.py": {"ctranslate2", "safetensors", "tokenizers"},
 }

@@ -13,8 +13,9 @@ from unittest.mock import patch
 import numpy as np
 from harness import SHARED
 
-from scenarios import body, clocks, talk
+from scenarios import body, clocks, meetings, talk
 from scenarios.tracking import Figures, table_of
+from ssl_core.config.models import CAMPPLUS, DLIB
 from ssl_core.config.yaml_file import Section
 from ssl_core.types.events import Timed
 from ssl_core.units import to_stamp
@@ -53,6 +54,7 @@ class Row:
     change: str = "nothing"  # of clocks.CHANGES
     repeats: int = 1
     transcribed: bool = False
+    gallery: bool = False  # an empty one
     scene: tuple[Section, int] | None = field(default=None, compare=False)  # and the seed, if it has to be simulated
 
     @property
@@ -138,6 +140,8 @@ def simulate(row: Row) -> None:
 
 
 def models_of(row: Row) -> AbstractContextManager:
+    if row.gallery and not row.models:
+        return meetings.only_models(SHARED, (CAMPPLUS, DLIB))
     return patch.dict(os.environ, SSL_TRACKING_MODELS=str(row.models or os.devnull))
 
 
@@ -148,9 +152,12 @@ def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     clocks.CHANGES[row.change](recording)
     if row.repeats > 1:
         repeat(recording, row.repeats)
-    with models_of(row):
+    with models_of(row), TemporaryDirectory() as scratch:
+        gallery = Path(scratch, "gallery") if row.gallery else None
         words, states = talk.RECOGNISER if row.transcribed else None, []
-        pipeline = Pipeline(recording.rig, settings=talk.SETTINGS | (overrides or {}), transcribe=words)
+        pipeline = Pipeline(
+            recording.rig, settings=talk.SETTINGS | (overrides or {}), transcribe=words, gallery=gallery
+        )
         conversing = (row.folder / TRUE_UTTERANCES).exists()
         tracks = table_of(recording, pipeline, [lambda one: states.append(State.of(one))] * conversing)
     figures: Figures = {"ids": len(set(tracks["id"]))}

@@ -1,14 +1,13 @@
 """Whisper, run by faster-whisper."""
 
-import hashlib
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from ssl_core.config.models import cache_folder
+from ssl_core.config.models import cached
 from ssl_core.errors import InputError
 from ssl_core.types.conversation import RATE
 from ssl_core.units import Array
@@ -70,13 +69,4 @@ def _converted(folder: Path) -> Path:
 
     if (folder / "model.bin").exists():
         return folder
-    files = [(one.resolve(), one.stat().st_mtime_ns) for one in sorted(folder.glob("*.safetensors"))]
-    target = cache_folder() / "whisper" / hashlib.sha256(repr(files).encode()).hexdigest()[:16]
-    if not target.exists():
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=target.parent) as scratch:
-            (whole := Path(scratch, "model")).mkdir()
-            convert(folder, whole)
-            with suppress(OSError):  # another process was first
-                whole.rename(target)
-    return target
+    return cached("whisper", sorted(folder.glob("*.safetensors")), partial(convert, folder))

@@ -1,11 +1,14 @@
 """The learned models: which there are, where their files are kept, and what runs them. All are optional."""
 
+import hashlib
 import os
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from ssl_core.errors import InputError
@@ -21,7 +24,7 @@ class Model(NamedTuple):
     makers: str
     licence: str
     url: str
-    sha256: str  # of what `url` gives; checked on download only, since another export of the same model is welcome
+    sha256: str  # of what `url` gives, after any bzip2; checked on download only, since another export is welcome
     wheel: str = ""  # the makers' package, if it has the file in its data folder; `url` is then that package's
 
     def find(self) -> Path | None:
@@ -62,7 +65,26 @@ FASTESTDET = Model(
     "example/onnx-runtime/FastestDet.onnx",
     "31cb14c017fce347cb4c846ec62fdf00d76bb3beecdf4be21e7116ac67feb880",
 )
-MODELS = SILERO, YUNET, FASTESTDET
+CAMPPLUS = Model(
+    "CAM++",
+    "campplus.onnx",
+    "knows a voice again, with a gallery",
+    "3D-Speaker",
+    "Apache-2.0",
+    "https://huggingface.co/csukuangfj/speaker-embedding-models/resolve/0743f301363dec56491a490f6d6cbc9d67f9a3bf/"
+    "3dspeaker_speech_campplus_sv_zh_en_16k-common_advanced.onnx",
+    "aa3cfc16963a10586a9393f5035d6d6b57e98d358b347f80c2a30bf4f00ceba2",
+)
+DLIB = Model(
+    "dlib's ResNet",
+    "dlib_face_recognition_resnet_model_v1.dat",
+    "knows a face again, with a gallery",
+    "Davis King",
+    "public domain",
+    "https://raw.githubusercontent.com/davisking/dlib-models/fd81b63/dlib_face_recognition_resnet_model_v1.dat.bz2",
+    "55533b28a95800a551ba546ba62fe69625c7e95a7061c338adffead08719da30",
+)
+MODELS = SILERO, YUNET, FASTESTDET, CAMPPLUS, DLIB
 
 
 def models_folder() -> Path:
@@ -74,6 +96,20 @@ def models_folder() -> Path:
 def cache_folder() -> Path:
     usual = {"darwin": "~/Library/Caches", "win32": "~/AppData/Local"}.get(sys.platform, "~/.cache")
     return Path(os.environ.get("XDG_CACHE_HOME") or usual).expanduser() / "ssl_tracking"
+
+
+def cached(kind: str, sources: Iterable[Path], make: Callable[[Path], None]) -> Path:
+    """A folder in the user's cache, which `make` fills from the `sources` once. It gets its name when it is whole."""
+    files = [(one.resolve(), one.stat().st_size, one.stat().st_mtime_ns) for one in sources]
+    target = cache_folder() / kind / hashlib.sha256(repr(files).encode()).hexdigest()[:16]
+    if not target.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=target.parent) as scratch:
+            (whole := Path(scratch, "model")).mkdir()
+            make(whole)
+            with suppress(OSError):  # another process was first
+                whole.rename(target)
+    return target
 
 
 def has_runtime() -> bool:

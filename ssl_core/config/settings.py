@@ -183,6 +183,12 @@ class VoiceSettings:
 
 
 @dataclass(frozen=True)
+class RecognitionSettings:
+    enrolled_only: bool = setting(False, "With a gallery: know only those who have a name, and store nobody else.")
+    forget_after_days: float = setting(0.0, "Days after which someone without a name is forgotten. 0: never.", low=0)
+
+
+@dataclass(frozen=True)
 class Settings:
     audio: AudioSettings = field(default_factory=AudioSettings)
     vision: VisionSettings = field(default_factory=VisionSettings)
@@ -191,6 +197,7 @@ class Settings:
     tracks: TrackSettings = field(default_factory=TrackSettings)
     sphere: SphereSettings = field(default_factory=SphereSettings)
     voice: VoiceSettings = field(default_factory=VoiceSettings)
+    recognition: RecognitionSettings = field(default_factory=RecognitionSettings)
 
     @property
     def detects_speech(self) -> bool:

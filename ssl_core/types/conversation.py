@@ -4,16 +4,18 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ssl_core.units import Array
+from ssl_core.units import Array, to_stamp
 
 RATE = 16000  # Hz of a voice, whatever the array's: what speech recognisers take
+LEAD, TAIL = to_stamp(0.6), to_stamp(0.4)  # of a turn, about its first and last onset: a word may begin and end softly
 
 
 class PersonEvent(NamedTuple):
     stamp: int  # when it became known
-    event: str  # arrived, left, lost, speech_started or speech_ended
+    event: str  # arrived, left, lost, identified, speech_started or speech_ended
     id: int
     person: int = 0
+    former: int = 0  # with `identified`: the person that this one has been merged from
 
 
 @dataclass(frozen=True, eq=False)

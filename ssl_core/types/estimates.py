@@ -17,6 +17,13 @@ class Status(IntEnum):
     SCENERY = 2  # a face that shows no life and has not spoken
 
 
+class Identity(IntEnum):
+    OFF = 0  # there is no gallery
+    UNDECIDED = 1
+    NEW = 2  # first met in this stay
+    KNOWN = 3
+
+
 class Speech(NamedTuple):
     """Someone's latest stretch of sound. The speech detector takes a syllable or two to make up its mind."""
 
@@ -46,6 +53,7 @@ class Estimate:
     lips: tuple[tuple[int, float], ...] = ()  # the last stamps and values of `Face.lips`
     person: int = 0  # stays with a human across tracks; 0 while that is not known
     name: str = ""
+    identity: Identity = Identity.OFF
 
     def extrapolate(self, seconds: float) -> tuple[Array, Array]:
         """Position and its covariance a moment later or earlier, at constant velocity."""

@@ -35,6 +35,11 @@ class Ids:
         """0 for one that has none."""
         return self._named[track.key][0] if track.key in self._named else 0
 
+    def release(self, number: int) -> Keyed | None:
+        """Takes an id from its track, and gives that."""
+        key = next((key for key, (own, _) in self._named.items() if own == number), None)
+        return key and self._named.pop(key)[1]
+
     def update(self, tracks: Sequence[Keyed], published: Sequence[Keyed]) -> dict[int, int]:
         """Gives the merges: each id that has ended in another, with that one.
 

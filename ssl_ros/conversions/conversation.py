@@ -1,5 +1,6 @@
-"""The conversation layer's messages, to and from the types in ssl_core."""
+"""The conversation and naming layers' messages, to and from the types in ssl_core."""
 
+from array import array
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ssl_core.errors import InputError
 from ssl_core.types.conversation import RATE, PersonEvent, Turn, VoiceChunk
 from ssl_core.types.estimates import Estimates
+from ssl_core.types.samples import LENGTHS, Sample
 from ssl_core.units import to_seconds, to_stamp
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_ros.conversions.messages import header, time_message
@@ -18,7 +20,8 @@ LONGEST = 60.0  # s
 
 def people_message(estimates: Estimates, session: str, frame: str) -> msg.PersonArray:
     people = [
-        msg.Person(id=one.id, facing=float(one.facing), person=one.person, name=one.name) for one in estimates.tracks
+        msg.Person(id=one.id, facing=float(one.facing), person=one.person, name=one.name, identity=int(one.identity))
+        for one in estimates.tracks
     ]
     return msg.PersonArray(header=header(estimates.stamp, frame), session=session, people=people)
 
@@ -29,11 +32,12 @@ def with_people(estimates: Estimates, message: msg.PersonArray) -> Estimates:
 
 
 def event_message(event: PersonEvent, frame: str) -> msg.PersonEvent:
-    return msg.PersonEvent(header=header(event.stamp, frame), event=event.event, id=event.id, person=event.person)
+    who = {"id": event.id, "person": event.person, "former": event.former}
+    return msg.PersonEvent(header=header(event.stamp, frame), event=event.event, **who)
 
 
 def read_event(message: msg.PersonEvent) -> PersonEvent:
-    return PersonEvent(nanoseconds(message.header.stamp), message.event, message.id, message.person)
+    return PersonEvent(nanoseconds(message.header.stamp), message.event, message.id, message.person, message.former)
 
 
 def utterance_message(turn: Turn, frame: str) -> msg.Utterance:
@@ -71,3 +75,17 @@ def chunk_message(chunk: VoiceChunk, frame: str) -> msg.UtteranceChunk:
     turn, stamped = chunk.turn, header(chunk.stamp, frame)
     audio = voice_message(chunk.samples, RATE, stamped)
     return msg.UtteranceChunk(header=stamped, id=turn.id, start=time_message(turn.start), audio=audio, last=turn.ended)
+
+
+def embedding_message(sample: Sample, frame: str) -> msg.Embedding:
+    vector = array("f", sample.vector)
+    return msg.Embedding(header=header(sample.stamp, frame), id=sample.id, sense=sample.sense, vector=vector)
+
+
+def read_embedding(message: msg.Embedding) -> Sample:
+    if (
+        len(vector := np.array(message.vector, np.float32)) != LENGTHS.get(message.sense)
+        or not np.isfinite(vector).all()
+    ):
+        raise InputError("an embedding is of a face or a voice, with 128 or 192 finite numbers")
+    return Sample(message.id, nanoseconds(message.header.stamp), message.sense, vector)

@@ -89,7 +89,7 @@ class Markers:
                 "body", track.id, Marker.CYLINDER, Pose((feet + shoulders) / 2), (*TRUNK, (shoulders - feet)[2]), own
             ),
             _marker("covariance", track.id, Marker.SPHERE, ellipsoid, 2 * np.sqrt(chdtri(3, 0.05) * variances), faint),
-            _label("id", track, str(track.id), 0.5, 0.2),
+            _label("id", track, track.name or str(track.id), 0.5, 0.2),
             _label("state", track, state, 0.3, 0.14),
         ]
         if len(trail := list(map(point, self._trails[track.id]))) > 1:

@@ -41,8 +41,9 @@ class AudioNode(StageNode):
         self._flag = self.listen("robot_speaking", ["std_msgs/msg/Bool"], 10, self._on_robot_speaking, latched=True)
         self._flag_is_up = False
         self.every(POLL, self._clear_orphaned_flag)
+        gallery = self.declare_gallery()
         listens = self.rig.main_array(self.settings.voice.array) is self._array
-        self._voices = VoiceTopics(self) if listens else None
+        self._voices = VoiceTopics(self, self._stage, bool(gallery)) if listens else None
         self._levels_out = self.create_publisher(SoundLevels, "levels", 50) if listens else None
 
     def _listen_to_audio(
@@ -69,7 +70,7 @@ class AudioNode(StageNode):
             self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)
         if self._voices:
-            self._voices.hear(self._intake.cleaned, self._stage.last_block)
+            self._voices.hear()
         if blocks and self._map_out.get_subscription_count() and (drawn := self._stage.sound_map()):
             self._map_out.publish(cloud_message(*drawn, header(blocks[-1].stamp, self.rig.frame)))
         if blocks and not (self._voices and self._voices.are_streaming):

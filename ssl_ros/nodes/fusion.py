@@ -26,6 +26,7 @@ from ssl_fusion.pacing import LONGEST_PERIOD
 from ssl_fusion.real_time import RealTimeFusion
 from ssl_ros.conversions import conversation, messages
 from ssl_ros.conversions.markers import Markers
+from ssl_ros.nodes.gallery_services import GalleryServices
 from ssl_ros.nodes.speaker_frames import SpeakerFrames
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.graph import VIEW_FRAME, own_frame
@@ -50,10 +51,11 @@ MARKER_PERIOD = SECOND // 10
 
 class FusionNode(StageNode):
     def __init__(self) -> None:
-        super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people", "voice.array"))
+        super().__init__("fusion_node", ("fusion", "tracks", "sphere", "people", "recognition", "voice.array"))
         self._speaker_frames = SpeakerFrames(self)
         self._stage = RealTimeFusion(self.rig, self.settings, self.health)
         self._conversation, self._session, self._said = ConversationStage(), uuid.uuid4().hex, LastWords()
+        self._naming = GalleryServices(self, self._stage.tracker).naming
         self._drawn = 0
         self._markers = Markers(self.rig)
         self._tracks_out = self.create_publisher(TrackArray, "tracks", 10)
@@ -88,7 +90,7 @@ class FusionNode(StageNode):
     def work(self) -> None:
         used, due, patience = self._stage.work(self.now(), wall := time.monotonic_ns())
         for estimates in due:
-            self._send(estimates)
+            self._send(self._naming.update(estimates) if self._naming else estimates)
         for measurement in used:
             self.note_delay(measurement.end)
             # Publishing costs as much as tracking, so what a picture adds goes out with the next block.

@@ -20,11 +20,11 @@ from ssl_ros.conversions.decoding import nanoseconds
 from ssl_ros.conversions.images import IMAGE_TYPES, decode_image
 from ssl_ros.conversions.messages import header, read_faces, read_tracks, transform_message
 from ssl_ros.conversions.sensor_messages import image_message
-from ssl_ros.nodes.hri_roster import Roster, crop, region_of
+from ssl_ros.nodes.hri_roster import Roster, crop, person_id, region_of
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.subscription import POLL, message_class
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import Audio, FaceArray, TrackArray, Utterance
+from ssl_tracking.msg import Audio, FaceArray, PersonArray, TrackArray, Utterance
 
 PERIOD = SECOND // 15  # the least from one update to the next
 MATCH_PERIOD = 0.5  # s
@@ -80,6 +80,9 @@ class HriNode(StageNode):
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
         self.create_subscription(FaceArray, "faces", self.guarded("faces", self._on_faces), 10)
         self.create_subscription(Utterance, "transcripts", self._on_words, 10)
+        self._persons: dict[int, str] = {}  # by track
+        if self.declare_gallery():
+            self.create_subscription(PersonArray, "people", self._on_people, 1)
         self._voice_in: Any = None
         self._pictures: dict[str, deque[Any]] = {name: deque(maxlen=PICTURES) for name in self.rig.cameras}
         self._cameras = [
@@ -144,6 +147,9 @@ class HriNode(StageNode):
         ):
             topics["audio"].publish(self._audio_type(data=message.data))
 
+    def _on_people(self, message: PersonArray) -> None:
+        self._persons = {one.id: person_id(one.person, one.name) for one in message.people if one.person}
+
     def _on_words(self, message: Utterance) -> None:
         voice = next((name for name, track in self._roster.voices.items() if track.id == message.id), "")
         if message.text and (topic := self._voices.of.get(voice, {}).get("speech")):
@@ -152,6 +158,11 @@ class HriNode(StageNode):
     def _publish_matches(self) -> None:
         """Again and again, for a person manager that starts later."""
         kind, roster = self._match_type, self._roster
+        for features, feature in ((roster.voices, kind.VOICE), (roster.faces, kind.FACE)):
+            for name, person in ((name, self._persons.get(track.id)) for name, track in features.items()):
+                if person:
+                    match = kind(id1=name, id1_type=feature, id2=person, id2_type=kind.PERSON, confidence=CONFIDENCE)
+                    self._matches.publish(match)
         for voice, track in roster.voices.items():
             if (face := roster.id_of(track, "f")) in self._faces.of:
                 self._matches.publish(

@@ -15,6 +15,7 @@ from ssl_core.units import SECOND, Array, to_seconds
 
 FACE_HOLD = SECOND  # for which a face stays tracked after it was last found
 ASTRAY = 1.5  # face sizes from a track's place in the picture, beyond which a face is someone else's
+LONGEST_ID = 100
 CROP = 128  # px, REP-155's default
 
 
@@ -68,6 +69,14 @@ class Roster:
             return Pose(track.position)
         x, y, _ = self._found[track.id][1].pose.position - track.position
         return Pose(track.position, yaw_matrix(math.atan2(y, x)))
+
+
+def person_id(person: int, name: str) -> str:
+    """It becomes part of a topic's name, so all but ASCII letters and digits is written as u and its code point."""
+    words = [
+        "".join(one if one.isascii() and one.isalnum() else f"u{ord(one):04x}" for one in word) for word in name.split()
+    ]
+    return "_".join([f"person{person}", *words])[:LONGEST_ID].rstrip("_")
 
 
 def region_of(face: Face, frame: CameraFrame) -> list[float]:

@@ -58,6 +58,9 @@ class StageNode(LoopingNode):
             raise InputError(f"the rig has no {kind} '{name}'; set the parameter '{kind}'; {suggest(name, sensors)}")
         return sensors[name]
 
+    def declare_gallery(self) -> str:
+        return str(declare(self, "gallery", "", "Path of the gallery file, which turns recognition on."))
+
     def guarded(self, topic: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
         """A callback that logs and counts a bad message, and carries on."""
 

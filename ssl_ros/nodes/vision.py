@@ -14,6 +14,9 @@ import cv2
 from sensor_msgs.msg import CameraInfo, Image
 
 from ssl_core.types.estimates import Estimates
+from ssl_naming.models import face_embedder
+from ssl_naming.sampling import FaceSampler
+from ssl_ros.conversions.conversation import embedding_message
 from ssl_ros.conversions.decoding import CAMERA_INFO, decode_calibration
 from ssl_ros.conversions.detections import DETECTIONS_TYPE, DetectionDecoder
 from ssl_ros.conversions.images import IMAGE_TYPES, decode_depth
@@ -29,7 +32,7 @@ from ssl_ros.conversions.sensor_messages import image_message
 from ssl_ros.conversions.video import CAMERA_TYPES, PictureDecoder, codec_of
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import FaceArray, FaceCueArray, FaceDepthArray, FaceExpressionArray, TrackArray
+from ssl_tracking.msg import Embedding, FaceArray, FaceCueArray, FaceDepthArray, FaceExpressionArray, TrackArray
 from ssl_vision.intake import CameraEvent
 from ssl_vision.overlay import draw_look
 from ssl_vision.stage import VisionStage
@@ -49,6 +52,9 @@ class VisionNode(StageNode):
         self._depths = self.create_publisher(FaceDepthArray, "face_depths", 50)
         self._cues = self.create_publisher(FaceCueArray, "face_cues", 50)
         self._expressions = self.create_publisher(FaceExpressionArray, "face_expressions", 50)
+        embedder = face_embedder(self.settings.vision, self.health) if self.declare_gallery() else None
+        self._sampler = embedder and FaceSampler(embedder)
+        self._embeddings = self.create_publisher(Embedding, "embeddings", 50)
         self._debug = self.create_publisher(Image, f"{camera.name}/debug_image", 1)
         self._tracks = self.on_demand(TrackArray, "tracks", self._on_tracks, 1)
         decoder = (
@@ -108,6 +114,8 @@ class VisionNode(StageNode):
                 self._cues.publish(cues_message(look.frame, self.rig.frame))
             self._faces.publish(faces_message(look.frame, self.rig.frame))
             self.note_delay(look.frame.stamp)
+            for sample in self._sampler.samples(look) if self._sampler else ():
+                self._embeddings.publish(embedding_message(sample, self.rig.frame))
             if (picture := look.picture) and self._debug.get_subscription_count():
                 self._debug.publish(image_message(draw_look(look, picture), header(picture.stamp, picture.frame_id)))
 

@@ -1,22 +1,25 @@
-"""The part of one audio node that publishes voices. It does nothing while nobody subscribes."""
+"""The part of one audio node that publishes voices. It idles unless someone subscribes or there is a gallery."""
 
 from typing import Any
 
+from ssl_audio.stage import AudioStage
 from ssl_conversation.voices import Voices
 from ssl_core.types.conversation import RATE
-from ssl_core.types.events import AudioChunk
-from ssl_core.types.measurements import AudioBlock
-from ssl_ros.conversions.conversation import chunk_message, read_turn, utterance_message
+from ssl_naming.models import voice_embedder
+from ssl_naming.sampling import VoiceSampler
+from ssl_ros.conversions.conversation import chunk_message, embedding_message, read_turn, utterance_message
 from ssl_ros.conversions.messages import header, read_tracks
 from ssl_ros.conversions.sensor_messages import voice_message
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.subscription import POLL
-from ssl_tracking.msg import Audio, TrackArray, Turn, Utterance, UtteranceChunk
+from ssl_tracking.msg import Audio, Embedding, TrackArray, Turn, Utterance, UtteranceChunk
 
 
 class VoiceTopics:
-    def __init__(self, node: StageNode) -> None:
-        self._node = node
+    def __init__(self, node: StageNode, stage: AudioStage, recognises: bool) -> None:
+        self._node, self._stage = node, stage
+        self._sampler = VoiceSampler(embedder) if recognises and (embedder := voice_embedder(node.health)) else None
+        self._embeddings_out = node.create_publisher(Embedding, "embeddings", 50)
         self._speaker_out = node.create_publisher(Audio, "speaker/audio", 50)
         self._utterances_out = node.create_publisher(Utterance, "utterances", 50)
         self._chunks_out = node.create_publisher(UtteranceChunk, "utterances/chunks", 200)
@@ -29,25 +32,29 @@ class VoiceTopics:
         """Whether someone takes the sound as it comes."""
         return any(one.get_subscription_count() for one in (self._speaker_out, self._chunks_out))
 
-    def hear(self, chunks: list[AudioChunk], block: AudioBlock | None) -> None:
+    def hear(self) -> None:
+        """Whatever the stage was last given."""
         if not (voices := self._voices):
             return
         frame = self._node.rig.frame
-        for chunk in chunks:
-            voices.hear(chunk, block)
+        for chunk in self._stage.intake.cleaned:
+            voices.hear(chunk, self._stage.last_block)
         for subscription in self._inputs.values():
             self._node.drain(subscription)
         for stamp, samples in voices.of_speaker() if self._speaker_out.get_subscription_count() else ():
             self._speaker_out.publish(voice_message(samples, RATE, header(stamp, voices.array.parent or "")))
-        for piece in voices.chunks():
+        for piece in (pieces := list(voices.chunks())):
             if self._chunks_out.get_subscription_count():
                 self._chunks_out.publish(chunk_message(piece, frame))
             if piece.turn.ended:
                 self._utterances_out.publish(utterance_message(piece.turn, frame))
                 self._node.health.count("utterances")
+        for sample in self._sampler.samples(pieces, self._stage.robot_spoke_at) if self._sampler else ():
+            self._embeddings_out.publish(embedding_message(sample, frame))
 
     def _match_listeners(self) -> None:
-        node, cut = self._node, any(one.get_subscription_count() for one in (self._utterances_out, self._chunks_out))
+        node, outputs = self._node, (self._utterances_out, self._chunks_out)
+        cut = bool(self._sampler) or any(one.get_subscription_count() for one in outputs)
         wanted = cut or self._speaker_out.get_subscription_count() > 0
         self._voices = (self._voices or Voices(node.rig, node.settings.voice)) if wanted else None
         for topic, needed, kind, take, depth in (

@@ -17,9 +17,11 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.task import Future
 from rosgraph_msgs.msg import Clock
 
 SERVICE_PERIOD = 0.25  # s from one look for requests to the next
+RESUMING = 20  # turns of the executor, in which it comes to a coroutine that can go on
 LONGEST_DRAIN = 0.05  # s: a flood of messages must not shut out all else
 CHORE_SLACK = 0.1  # s for which a chore waits to share a message's wake-up
 LONGEST_DEFERRAL = 0.1  # s, which every queue outlasts
@@ -41,6 +43,7 @@ class LoopingNode(Node):
         self._deferred: Sequence[Any] = ()
         self._deferred_until = self._woke_at = 0.0
         self._clock_input: Any = None
+        self._awaited: dict[Any, Future] = {}
         self._wait_sets: dict[tuple[int, int], Any] = {}
         self._services_executor = SingleThreadedExecutor()
         self._services_executor.add_node(self)
@@ -58,6 +61,11 @@ class LoopingNode(Node):
     def every(self, seconds: float, work: Callable[[], None]) -> None:
         """On the wall clock, so also while simulated time stands still. Chores keep in step, and share a wake-up."""
         self._chores.append(_Chore(seconds, work, _next_multiple(seconds)))
+
+    def awaiting(self, job: Any) -> Future:
+        """For a service's coroutine to wait on, until a thread's `job` is done. The node carries on meanwhile."""
+        self._awaited[job] = Future(executor=self._services_executor)
+        return self._awaited[job]
 
     def on_demand(
         self, kind: type, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int, raw: bool = False
@@ -108,6 +116,10 @@ class LoopingNode(Node):
 
     def _answer_requests(self) -> None:
         services, patience = list(self.services), 0.0
+        for job in [one for one in self._awaited if one.done()]:
+            self._awaited.pop(job).set_result(None)
+            for _ in range(RESUMING):
+                self._services_executor.spin_once(timeout_sec=0)
         for _ in range(100):
             if not self._wait([], services, patience):
                 return

@@ -14,7 +14,18 @@ from ssl_core.errors import InputError
 from ssl_ros.runtime.parameter_files import adopted
 
 # Those of the other nodes and of ROS, which a section for all nodes may hold.
-OTHERS = {"rig", "preset", "array", "camera", "speaker_frame", "input", "transcribe", "use_sim_time", "qos_overrides"}
+OTHERS = {
+    "rig",
+    "preset",
+    "array",
+    "camera",
+    "speaker_frame",
+    "input",
+    "transcribe",
+    "gallery",
+    "use_sim_time",
+    "qos_overrides",
+}
 
 
 def answer_to(node: Node, names: Collection[str]) -> None:

@@ -71,6 +71,8 @@ class Verdict:
                 faults[-1] += f" The channels may have shifted: try `channels: {list(moved.channels)}`."
             return self._passes(faults)
         self.checked.append(f"{name}: stamps, sample rate and channels")
+        if array.is_lone:  # it has no geometry
+            return False
         if len(paths := paths_of(array, stream, rate, speed)) < LEAST_WINDOWS:
             self.notes.append(f"{name}: too little clear speech to judge the channel order and the scale.")
             return True

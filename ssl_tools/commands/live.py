@@ -23,7 +23,7 @@ def main(options: Namespace) -> None:
     cv2.setNumThreads(1)
     settings = load_settings(options.preset, dict(options.set))
     chosen = choose(Wish(options.rig, options.array, options.device, options.camera, options.fov, options.only))
-    pipeline = Pipeline(chosen.rig, settings=settings, transcribe=options.transcribe)
+    pipeline = Pipeline(chosen.rig, settings=settings, transcribe=options.transcribe, gallery=options.gallery)
     terminal = Terminal(chosen.rig.sensors[-1].mount, options.json)
     pipeline.on_fault = terminal.warn
     lacking = advice({name for health in pipeline.health.values() for name in health.lacking})

@@ -48,6 +48,7 @@ def main(options: Namespace) -> None:
         replay = None if options.no_report else Replay(recording)
         rig_file = folder / ASSUMED_RIG if assumption else request.rig_path
         asked = {"voices": options.voices or bool(replay and recording.rig.arrays), "transcribe": options.transcribe}
+        asked["gallery"] = options.gallery
         if options.ros:
             run = _nodes(recording, rig_file, settings, **asked)
         else:

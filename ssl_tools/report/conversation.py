@@ -18,9 +18,10 @@ def rows(stories: dict[str, str], replay: Replay) -> str:
 
 
 def _row(number: str, story: str, utterances: list[Turn], replay: Replay) -> str:
-    name = next((one.name for one in reversed(utterances) if one.name), f"Person {number}")
+    name = replay.names.get(number, f"Person {number}")
     buttons = "".join(_button(one, replay.recording.start) for one in utterances)
-    return f'<li style="--colour: {track_colour(number)}"><b>{escape(name)}</b> {escape(story)}<div>{buttons}</div>'
+    title = f"<b><bdi>{escape(name)}</bdi></b> {escape(story)}"
+    return f'<li style="--colour: {track_colour(number)}">{title}<div>{buttons}</div>'
 
 
 def _button(utterance: Turn, origin: int) -> str:

@@ -34,11 +34,13 @@ class Replay:
         self._period = max(STEP, self.duration * len(rig.cameras) / MOST_PICTURES)
         self._photos: dict[str, list[views.Photo]] = {name: [] for name in rig.cameras}
         self._paths: dict[str, list[list[float]]] = {sensor.name: [] for sensor in rig.sensors}
+        self.names: dict[str, str] = {}  # by id
         self.utterances: list[Turn] = []
         self._moments: list[Estimates] = []
         self._sound = Soundtrack(self.duration)
 
     def note(self, estimates: Estimates) -> None:
+        self.names |= {str(one.id): one.name for one in estimates.tracks if one.name}
         self.utterances += [one for one in estimates.utterances if self._time(one.start) < self.duration]
         if STEP * (len(self._moments) - 0.01) <= self._time(estimates.stamp) <= self.duration:
             self._moments.append(estimates)

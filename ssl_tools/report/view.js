@@ -3,7 +3,7 @@ const INK = "#1d2430", TRUTH = "#d5dae2", OTHER = "#4a5563";
 const MARGIN = 0.7; // m
 const WEDGE = 0.07; // rad to each side
 
-const doing = (one) => `${one.id} ${one.speaking ? "speaks" : one.seen ? "seen" : "remembered"}${one.facing ? ", facing" : ""}`;
+const doing = (one) => `${one.name ?? one.id} ${one.speaking ? "speaks" : one.seen ? "seen" : "remembered"}${one.facing ? ", facing" : ""}`;
 
 // Left, bottom, right and top of some points, and of a box if one is given.
 function boxAround(points, box) {

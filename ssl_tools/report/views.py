@@ -90,7 +90,9 @@ def asset(name: str) -> str:
 
 def _flags(one: Estimate) -> dict[str, Any]:
     flags = {"speaking": one.speaking, "seen": one.seen, "ranged": one.range_known, "facing": one.facing > 0.5}
-    return {"id": one.id, "colour": track_colour(one.id)} | {name: 1 for name, value in flags.items() if value}
+    return {"id": one.id, "colour": track_colour(one.id), **({"name": one.name} if one.name else {})} | {
+        name: 1 for name, value in flags.items() if value
+    }
 
 
 def _rounded(*values: float) -> list[float]:

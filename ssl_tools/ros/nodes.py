@@ -43,7 +43,9 @@ class Graph:
 
 
 @contextmanager
-def running_nodes(rig: Rig, rig_file: Path, settings: Settings, use_sim_time: bool = False) -> Iterator[Graph]:
+def running_nodes(
+    rig: Rig, rig_file: Path, settings: Settings, use_sim_time: bool = False, gallery: Path | None = None
+) -> Iterator[Graph]:
     # Played data must never reach a real robot: it stays on this machine, and by default in a domain of its own.
     keep_on_this_host()
     os.environ.update(node_environment(sends_images=True))
@@ -51,7 +53,7 @@ def running_nodes(rig: Rig, rig_file: Path, settings: Settings, use_sim_time: bo
     namespace = f"/ssl_track_{os.getpid()}"
     remaps = [("__ns", namespace), ("/diagnostics", "diagnostics"), *played_remaps(rig, "replay")]
     arguments = ["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))]
-    parameters = {"rig": str(rig_file.resolve()), "use_sim_time": use_sim_time} | {
+    parameters = {"rig": str(rig_file.resolve()), "use_sim_time": use_sim_time, "gallery": str(gallery or "")} | {
         key: settings.get(key) for key in DECLARED
     }
     with ExitStack() as stack:

@@ -30,9 +30,15 @@ from ssl_tracking import msg
 
 class NodesRun:
     def __init__(
-        self, rig: Rig, rig_file: Path, settings: Settings, voices: bool = False, transcribe: str | None = None
+        self,
+        rig: Rig,
+        rig_file: Path,
+        settings: Settings,
+        voices: bool = False,
+        transcribe: str | None = None,
+        gallery: Path | None = None,
     ) -> None:
-        self._rig_file, self._settings = rig_file, settings
+        self._rig_file, self._settings, self._gallery = rig_file, settings, gallery
         self._nodes = nodes_for(rig)
         self.health = {spec.sensor: Health() for spec in self._nodes}
         self._listening = rig.main_array(settings.voice.array).name if voices or transcribe else None
@@ -48,7 +54,7 @@ class NodesRun:
         return with_ending(self._played(recording), lambda last: self._with_news(last, closing=True))
 
     def _played(self, recording: Recording) -> Iterator[Estimates]:
-        with running_nodes(recording.rig, self._rig_file, self._settings) as graph:
+        with running_nodes(recording.rig, self._rig_file, self._settings, gallery=self._gallery) as graph:
             received: deque[msg.TrackArray] = deque()
             sounds, people = deque([msg.TrackArray()], maxlen=1), deque([msg.PersonArray()], maxlen=1)
             for kind, topic, take in (

@@ -1,7 +1,7 @@
 """What a face detector is."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import cv2
@@ -26,6 +26,7 @@ class Box:
     has_body: bool = False
     facing: float = math.nan  # as in Face
     lips: float = math.nan
+    landmarks: Array | None = field(default=None, compare=False)  # (5, 2), in the detector's own patch
 
     def overlaps(self, other: "Box") -> bool:
         return max(abs(self.u - other.u), abs(self.v - other.v)) < 0.6 * max(self.size, other.size)

@@ -48,7 +48,8 @@ class YuNetDetector:
             if not any(map(box.overlaps, boxes)):
                 # A bowed, turned or tiny face gets a low score and a poor size, for several checks in a row.
                 size_sigma = max(box.size_sigma, SIZE_SIGMA_SLOPE * (1 - score))
-                boxes.append(replace(box, size_sigma=size_sigma, facing=_facing(np.reshape(landmarks, (5, 2)))))
+                facing = probability((TURNED - nose_offset(points := np.reshape(landmarks, (5, 2)))) / TURN_SPREAD)
+                boxes.append(replace(box, size_sigma=size_sigma, facing=facing, landmarks=points))
         return boxes
 
     def _in_runtime(self, patch: Array) -> list[list[float]]:
@@ -69,8 +70,8 @@ class YuNetDetector:
         return [] if found is None else np.c_[found[:, -1], found[:, :2] + found[:, 2:4] / 2, found[:, 2:14]].tolist()
 
 
-def _facing(landmarks: Array) -> float:
-    """From how far the nose is beside the line from between the eyes to the mouth, as a share of that line's length."""
+def nose_offset(landmarks: Array) -> float:
+    """How far the nose is beside the line from between the eyes to the mouth, as a share of that line's length."""
     eyes = landmarks[:2].mean(axis=0)
     (x, y), (u, v) = (landmarks[3:].mean(axis=0) - eyes).tolist(), (landmarks[2] - eyes).tolist()
-    return probability((TURNED - abs(u * y - v * x) / (x * x + y * y + TINY)) / TURN_SPREAD)
+    return abs(u * y - v * x) / (x * x + y * y + TINY)

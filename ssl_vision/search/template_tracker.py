@@ -37,7 +37,7 @@ class TemplateTracker:
         self._size_sigma = max(NO_SIZE, REMEMBERED * box.size_sigma)
         self._template = self._patch(image, np.array([box.u, box.v]), 0)
 
-    def follow(self, image: PosedImage, read_lips: bool) -> bool:
+    def follow(self, image: PosedImage, read_lips: bool = False) -> bool:
         """Moves `box` to this frame, and says whether the face is still there."""
         seconds, last = max(to_seconds(image.stamp - self._image.stamp), 1e-3), np.array([self.box.u, self.box.v])
         ray = image.pose.rotation.T @ self._image.pose.rotation @ self._lens.rays(last)[0]

@@ -1,6 +1,7 @@
 """No command loses a file that it did not write, and none leaves half a result."""
 
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -58,7 +59,9 @@ def test_run_removes_its_own_outdated_voices_and_no_others(humanoid, tmp_path):
 
 def test_run_replaces_the_results_of_a_release_without_a_ledger_but_not_a_users_file(humanoid, tmp_path, capsys):
     assert listen(humanoid, tmp_path, "--voices") == 0
-    next(tmp_path.glob(".ssl-track-*")).unlink()
+    shutil.rmtree(tmp_path / "utterances")
+    for name in (".ssl-track-run.json", "events.csv", "utterances.csv", "utterances.rttm"):  # which they did not write
+        (tmp_path / name).unlink()
     assert listen(humanoid, tmp_path, "--voices") == 0
     (tmp_path / "tracks.csv").write_text("edited")
     before = contents(tmp_path)

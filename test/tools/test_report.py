@@ -77,7 +77,10 @@ def test_picture_and_controls_fit_a_small_window_together(report, size):
 
 
 def test_people_come_first_the_poster_is_marked_and_a_speaker_in_view_has_a_ring(tmp_path):
-    report = report_of(simulate(open_scene("demo").values | {"duration": 9}, tmp_path), tmp_path / "out")
+    del (scene := open_scene("demo").values | {"duration": 9})["conversation"]
+    for person, turn in zip(scene["people"], ([0.5, 6], [6.5, 12]), strict=True):
+        person["speaks"] = [turn]
+    report = report_of(simulate(scene, tmp_path), tmp_path / "out")
     script = """move(1.2); const rings = [...document.querySelectorAll("#cameras text")].map((it) => it.textContent);
     tell([document.body.innerText, rings]);"""
     text, rings = use(report, script)

@@ -75,9 +75,12 @@ def test_the_report_stands_alone_and_keeps_names_as_text(copy, tmp_path):
     assert "<h1>&lt;b&gt;take &amp; 2</h1>" in page
     track(recording, tmp_path / "out", "--only", "audio")
     assert sorted(path.name for path in (tmp_path / "out").glob("[!.]*")) == [
+        "events.csv",
         "sounds.csv",
         "summary.json",
         "tracks.csv",
+        "utterances.csv",
+        "utterances.rttm",
     ]
 
 

@@ -41,7 +41,7 @@ def test_a_comment_in_a_legacy_code_page_and_non_breaking_spaces_do_no_harm(tmp_
         (RIG + "cameras: {eye: {width: 640}}", "cameras.eye: 'height' is missing"),
         (RIG + "cameras: {ears: {}}", "both named 'ears'"),
         (RIG.replace("14e-2", "64"), "not millimetres"),
-        (RIG.replace("[14e-2, 0, 0]", ", ".join(f"[{n}e-3, 1, 0]" for n in range(128))), "2 to 128 microphones"),
+        (RIG.replace("[14e-2, 0, 0]", ", ".join(f"[{n}e-3, 1, 0]" for n in range(128))), "1 to 128 microphones"),
         (RIG.replace("microphones: [[0, 0, 0], [14e-2, 0, 0]]", "model: respeaker"), "did you mean 'respeaker_usb'"),
         (RIG.replace("14e-2", "0"), "same position"),
         (RIG.replace("ears", "../ears"), "letters, digits"),

@@ -1,0 +1,112 @@
+"""The gallery's file: SQLite, with a format version. It holds embeddings, names and times.
+
+Each change is one transaction, synced to the disk. The rollback journal lasts no longer than that, and freed pages are
+overwritten, so what is deleted leaves no trace.
+"""
+
+import os
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+
+from ssl_core.errors import InputError
+from ssl_core.units import Array
+
+APPLICATION, VERSION = int.from_bytes(b"SSLG", "big"), 1
+MAGIC = b"SQLite format 3\0"
+SAME_MODEL = 0.02  # relative distance between two probes: other exports and processors round otherwise
+SCHEMA = f"""
+CREATE TABLE models (sense TEXT PRIMARY KEY, probe BLOB NOT NULL);
+CREATE TABLE people (
+    person INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, first_met REAL NOT NULL, last_met REAL NOT NULL);
+CREATE TABLE samples (
+    person INTEGER NOT NULL REFERENCES people ON DELETE CASCADE,
+    sense TEXT NOT NULL, enrolled INTEGER NOT NULL, time REAL NOT NULL, vector BLOB NOT NULL);
+CREATE INDEX samples_of ON samples (person, sense);
+CREATE TABLE apart (
+    one INTEGER REFERENCES people ON DELETE CASCADE, other INTEGER REFERENCES people ON DELETE CASCADE,
+    PRIMARY KEY (one, other));
+CREATE TABLE merged (former INTEGER PRIMARY KEY, person INTEGER NOT NULL REFERENCES people ON DELETE CASCADE);
+PRAGMA application_id = {APPLICATION};
+PRAGMA user_version = {VERSION}
+"""
+
+
+class Database:
+    def __init__(self, path: Path, patience: float) -> None:
+        """The file is made if it is missing. `patience` is the seconds to wait for another process's change."""
+        self.path = path
+        try:
+            with suppress(FileExistsError):
+                os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+        except OSError as error:
+            raise InputError(f"{path}: the gallery cannot be made: {error.strerror}") from error
+        with path.open("rb") as file:  # SQLite takes a file of one byte for an empty one
+            if file.read(len(MAGIC)) not in (b"", MAGIC) and not Path(f"{path}-journal").exists():
+                raise InputError(f"{path}: damaged, or not a gallery")
+        with self._naming_errors():
+            self._connection = sqlite3.connect(path, patience, isolation_level=None, check_same_thread=False)
+            for setting in ("foreign_keys = ON", "secure_delete = ON", "synchronous = FULL", "temp_store = MEMORY"):
+                self._connection.execute(f"PRAGMA {setting}")
+        if self._is_empty():
+            with self.changing():
+                for statement in SCHEMA.split(";") if self._is_empty() else ():
+                    self.run(statement)
+        self._check()
+
+    def run(self, statement: str, *values: object) -> list[tuple]:
+        with self._naming_errors():
+            return self._connection.execute(statement, values).fetchall()
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """All of it, or none."""
+        self.run("BEGIN IMMEDIATE")
+        try:
+            yield
+            self.run("COMMIT")
+        finally:
+            if self._connection.in_transaction:
+                with suppress(sqlite3.Error):
+                    self._connection.rollback()
+
+    def admit_models(self, probes: Mapping[str, Array]) -> None:
+        """Refuses those that the file's embeddings were not made with, and otherwise notes them."""
+        known = dict(self.run("SELECT sense, probe FROM models"))
+        for sense in probes.keys() & known.keys():
+            before, now = np.frombuffer(known[sense], "<f4"), probes[sense]
+            if before.shape != now.shape or not np.linalg.norm(before - now) < SAME_MODEL * np.linalg.norm(now):
+                cure = "put that model back, or start another gallery"
+                raise InputError(f"{self.path}: this gallery was made with another {sense} model; {cure}")
+        if self.path.stat().st_mode & 0o077:
+            with suppress(OSError):  # it may be another user's
+                self.path.chmod(0o600)
+        for sense in probes.keys() - known.keys():
+            self.run("INSERT OR IGNORE INTO models VALUES (?, ?)", sense, probes[sense].astype("<f4").tobytes())
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def _is_empty(self) -> bool:
+        return self.run("PRAGMA schema_version") == [(0,)] == self.run("PRAGMA application_id")
+
+    def _check(self) -> None:
+        ((application,),), ((version,),) = self.run("PRAGMA application_id"), self.run("PRAGMA user_version")
+        if application != APPLICATION:
+            raise InputError(f"{self.path}: not a gallery, but another program's database")
+        if version > VERSION:
+            raise InputError(f"{self.path}: a gallery of format {version}, from a newer release; this reads {VERSION}")
+        if (verdict := self.run("PRAGMA quick_check(1)")[0][0]) != "ok":
+            raise InputError(f"{self.path}: the gallery is damaged: {' '.join(verdict.split())}")
+
+    @contextmanager
+    def _naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            raise InputError(f"{self.path}: the gallery cannot be used: {error}") from error
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{self.path}: damaged, or not a gallery: {error}") from error

@@ -1,0 +1,36 @@
+"""Opens the two recognition models, as far as they are there, and a gallery that suits them."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from ssl_audio.embedder import VoiceEmbedder
+from ssl_core.config.models import CAMPPLUS, DLIB, DOWNLOAD, Model, usable
+from ssl_core.config.settings import VisionSettings
+from ssl_core.errors import InputError
+from ssl_core.health import Health
+from ssl_core.types.samples import FACE, VOICE
+from ssl_naming.gallery import Gallery
+from ssl_vision.detectors.choice import choose_detectors
+from ssl_vision.recognition.embedder import FaceEmbedder
+
+
+def voice_embedder(health: Health) -> VoiceEmbedder | None:
+    return VoiceEmbedder(path) if (path := _usable(CAMPPLUS, "kaldi_native_fbank", health)) else None
+
+
+def face_embedder(settings: VisionSettings, health: Health) -> FaceEmbedder | None:
+    path = _usable(DLIB, "onnx", health)
+    return FaceEmbedder(path, choose_detectors(settings, Health())[0]) if path else None
+
+
+def open_gallery(path: Path, voice: VoiceEmbedder | None, face: FaceEmbedder | None, patience: float = 10) -> Gallery:
+    if not (voice or face):
+        raise InputError(f"a gallery needs {CAMPPLUS.name} for voices or {DLIB.name} for faces; run {DOWNLOAD}")
+    probes = {sense: one.probe() for sense, one in ((VOICE, voice), (FACE, face)) if one}
+    return Gallery(path.expanduser(), probes, patience)
+
+
+def _usable(model: Model, library: str, health: Health) -> Path | None:
+    if (path := usable(model, health)) and not find_spec(library):
+        raise InputError(f"{model.name} needs the Python module '{library}'; `ssl-track setup` brings it")
+    return path

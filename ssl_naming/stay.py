@@ -1,0 +1,63 @@
+"""What has been seen and heard of one track, and whether it is still the same human.
+
+Each sample is set against those before it. What speaks against them adds up, and what speaks for them takes that
+back (Page's CUSUM). Samples in doubt are kept aside: they go to the next track, or are dropped.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+from ssl_core.odds import clamp
+from ssl_core.types.samples import LENGTHS, Sample
+from ssl_core.units import Array
+from ssl_naming import odds
+
+KEPT = 12  # samples of each sense
+MOST_WEIGHT = 5.0  # log odds, of one sample
+DOUBT, CHANGED = 3.0, 9.0  # of all: from which no person is published, and it is someone else
+
+
+@dataclass(eq=False)
+class Stay:
+    since: int
+    measured_at: int
+    person: int = 0
+    is_new: bool = False  # the person was first met in this stay
+    forgotten: bool = False  # on request, so nothing more is learnt of them
+    watched: bool = True  # it has not gone unmeasured since a sample last agreed
+    together: dict[int, int] = field(default_factory=dict)  # for how long, by the other's id
+    vectors: dict[str, deque[Array]] = field(default_factory=lambda: {sense: deque(maxlen=KEPT) for sense in LENGTHS})
+    stored: dict[str, int] = field(default_factory=lambda: dict.fromkeys(LENGTHS, 0))  # samples, in the gallery
+    met_at: int = 0  # when the gallery was last told
+    against: float = 0.0
+    aside: deque[tuple[Sample, bool]] = field(default_factory=lambda: deque(maxlen=KEPT))  # and whether it disagreed
+
+    @property
+    def in_doubt(self) -> bool:
+        return self.against >= DOUBT
+
+    @property
+    def has_changed(self) -> bool:
+        return self.against >= CHANGED
+
+    def weigh(self, sample: Sample, known: Array | None) -> list[Sample]:
+        """Gives the samples that are now taken for this human's. `known` is typical of the person, by this sense."""
+        own = self.vectors[sample.sense]
+        reference = odds.typical(sample.sense, own) if own else known
+        if reference is None:  # someone else may have taken the place unseen
+            verdict, agrees = 0.0, (self.watched or not self.person) and not self.against
+        else:
+            verdict = clamp(float(odds.log_odds(sample.sense, sample.vector, 1, reference)), MOST_WEIGHT)
+            if verdict < 0 and len(own) == 1 and not self.person:  # the first is as likely the stray one
+                own.clear()
+            else:
+                self.against = max(self.against - verdict, 0)
+            agrees = not self.against
+        if not agrees:
+            self.aside.append((sample, verdict < 0))
+            return []
+        taken, self.watched = [*(one for one, disagreed in self.aside if not disagreed), sample], True
+        self.aside.clear()
+        for one in taken:
+            self.vectors[one.sense].append(one.vector)
+        return taken

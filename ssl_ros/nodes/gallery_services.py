@@ -1,0 +1,92 @@
+"""The part of the fusion node that holds the gallery: `embeddings` in, and the services below `people/`."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rclpy.callback_groups import ReentrantCallbackGroup
+
+from ssl_core.errors import InputError
+from ssl_core.health import Health
+from ssl_core.units import to_stamp
+from ssl_naming.gallery import Gallery, checked_name
+from ssl_naming.models import face_embedder, open_gallery, voice_embedder
+from ssl_naming.stage import NamingStage, Tracks
+from ssl_ros.conversions.conversation import read_embedding
+from ssl_ros.conversions.messages import time_message
+from ssl_ros.nodes.stage_node import StageNode
+from ssl_tracking import srv
+from ssl_tracking.msg import Embedding, KnownPerson
+
+PATIENCE = 0.2  # s for which tracking waits for another process's change of the file
+
+
+class GalleryServices:
+    def __init__(self, node: StageNode, tracks: Tracks) -> None:
+        self._node, self._path, self._enrolling = node, node.declare_gallery(), ThreadPoolExecutor(1)
+        self.naming: NamingStage | None = None
+        if self._path:
+            embedders = voice_embedder(Health()), face_embedder(node.settings.vision, Health())
+            gallery = open_gallery(Path(self._path), *embedders, PATIENCE)
+            self.naming = naming = NamingStage(gallery, node.settings.recognition, tracks, node.health)
+            take = node.guarded("embeddings", lambda message: naming.add(read_embedding(message)))
+            node.create_subscription(Embedding, "embeddings", take, 50)
+        for kind, name, act in (
+            (srv.ListPeople, "list", _list),
+            (srv.NamePerson, "name", lambda known, asked, _: known.name(known.find(asked.person), asked.name)),
+            (
+                srv.MergePeople,
+                "merge",
+                lambda known, asked, _: known.merge(*map(known.find, (asked.person, asked.other))),
+            ),
+            (srv.ForgetPerson, "forget", lambda known, asked, _: known.forget([known.find(asked.person)])),
+        ):
+            node.create_service(kind, f"people/{name}", partial(self._answer, act))
+        node.create_service(srv.EnrolPerson, "people/enrol", self._enrol, callback_group=ReentrantCallbackGroup())
+
+    def _answer(self, act: Callable[[Gallery, Any, Any], None], request: Any, response: Any) -> Any:
+        try:
+            if not self.naming:
+                raise InputError("there is no gallery: launch with gallery:=FILE")
+            act(self.naming.gallery, request, response)
+            response.success = True
+        except InputError as error:
+            response.message = str(error)
+        return response
+
+    async def _enrol(self, request: Any, response: Any) -> Any:
+        """Files take seconds, so the command reads them, in a process of its own."""
+        if not (self.naming and request.files):
+            return self._answer(self._enrol_track, request, response)
+        job: Future[Any] = self._enrolling.submit(self._run_command, request)
+        await self._node.awaiting(job)
+        return self._answer(partial(_note_outcome, job), request, response)
+
+    def _enrol_track(self, _: Gallery, request: Any, response: Any) -> None:
+        assert self.naming
+        response.person = self.naming.enrol(request.id, request.name)
+
+    def _run_command(self, request: Any) -> None:
+        if request.id or "\0" in "".join(request.files):
+            raise InputError("give either a track's id, or the paths of files")
+        program = [sys.executable, "-c", "from ssl_tools.cli import main; raise SystemExit(main())"]
+        words = ["people", f"--gallery={self._path}", "enrol", "--", checked_name(request.name), *request.files]
+        if (done := subprocess.run(program + words, capture_output=True, text=True, check=False)).returncode:
+            raise InputError(done.stderr.strip().rpartition("\n")[2].removeprefix("ssl-track: "))
+
+
+def _note_outcome(job: Future[Any], gallery: Gallery, request: Any, response: Any) -> None:
+    job.result()
+    response.person = gallery.find(request.name)
+
+
+def _list(gallery: Gallery, _: Any, response: Any) -> None:
+    gallery.refresh()
+    response.people = [
+        KnownPerson(person=person, name=name, last_met=time_message(to_stamp(met)), faces=faces, voices=voices)
+        for person, name, _, met, faces, voices in gallery.entries.values()
+    ]
