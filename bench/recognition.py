@@ -10,7 +10,6 @@ import time
 from argparse import Namespace
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
-from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -46,16 +45,15 @@ def counts(options: Namespace) -> None:
         (VOICE, samples.COUNTED_VOICES),
     ):
         stays = [_stays(options.shared, sense, name) for name in names]
-        for count in (1, 2, 4):
-            same, other = [], []
-            for kept, (number, own) in product((2, 8), enumerate(stays)):
-                known = np.array([odds.typical(sense, one[0][:kept]) for one in stays])
+        for count, kept in ((1, 1), (1, 2), (1, 8), (2, 2), (2, 8), (4, 8)):
+            same, other, known = [], [], np.array([odds.typical(sense, one[0][:kept]) for one in stays])
+            for number, own in enumerate(stays):
                 for some in (stay[n : n + count] for stay in own[1:] for n in range(0, len(stay) - count + 1, count)):
                     distances = np.linalg.norm(known - odds.typical(sense, some), axis=1).tolist()
                     same.append(distances.pop(number))
                     other += distances
-            rows.append([sense, count, *(f"{np.mean(one):.2f} ± {np.std(one):.3f}" for one in (same, other))])
-    print_table("Distances between embeddings", ["sense", "samples", "the same person", "another"], rows)
+            rows.append([sense, count, kept, *(f"{np.mean(one):.2f} ± {np.std(one):.3f}" for one in (same, other))])
+    print_table("Distances between embeddings", ["sense", "n", "m", "the same person", "another"], rows)
 
 
 def strangers(options: Namespace) -> None:

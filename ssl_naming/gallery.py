@@ -23,6 +23,7 @@ LONGEST_NAME = 100
 SAME_PERSON = 4.5  # log odds, beyond the prior, at which two persons are merged
 
 Vectors = Mapping[str, Sequence[Array]]  # by sense
+Typical = tuple[Array, int]  # of so many samples
 
 
 class Entry(NamedTuple):
@@ -41,8 +42,8 @@ class Gallery:
         """`probes` tell the models in use. Raises InputError, and leaves the file as it is, if that does not suit."""
         self._database, self._version = Database(path, patience), -1
         self.entries: dict[int, Entry] = {}
-        self._typical: dict[int, dict[str, Array]] = {}
-        self._tables: dict[str, Array] = {}  # those of each sense, in the order of `entries`
+        self._typical: dict[int, dict[str, Typical]] = {}
+        self._tables: dict[str, tuple[Array, Array]] = {}  # those of each sense, in the order of `entries`
         self.refresh()
         self._database.admit_models(probes or {})
 
@@ -57,11 +58,9 @@ class Gallery:
 
     def log_odds(self, vectors: Vectors) -> dict[int, float]:
         """For each person: that these samples are theirs, against a stranger's."""
-        return self._compare(
-            {sense: (odds.typical(sense, own), len(own)) for sense, own in vectors.items() if len(own)}
-        )
+        return self._compare(_typical_of(vectors))
 
-    def typical(self, person: int, sense: str) -> Array | None:
+    def typical(self, person: int, sense: str) -> Typical | None:
         return self._typical.get(person, {}).get(sense)
 
     def find(self, who: str | int) -> int:
@@ -132,8 +131,7 @@ class Gallery:
         """With whoever is clearly the same, unless both are named or they have met. Gives the number that stays."""
         if not (entry := self.entries.get(person)):
             return 0
-        counts = {FACE: entry.faces, VOICE: entry.voices}
-        alike = self._compare({sense: (one, counts[sense]) for sense, one in self._typical[person].items()})
+        alike = self._compare(self._typical[person])
         clear = [one for one in alike if one != person and alike[one] > SAME_PERSON + math.log(len(alike))]
         for other in sorted(clear, key=alike.__getitem__, reverse=True):
             if not (entry.name and self.entries[other].name) and other not in self._apart_from(person):
@@ -179,16 +177,17 @@ class Gallery:
                     raise InputError(f"{self._database.path}: the gallery is damaged: person {person}'s {sense} is")
                 own[sense] = vectors.reshape(-1, length)
             self.entries[person] = Entry(person, name or "", times[0], times[1], len(own[FACE]), len(own[VOICE]))
-            self._typical[person] = {sense: odds.typical(sense, one) for sense, one in own.items() if len(one)}
+            self._typical[person] = _typical_of(own)
 
-    def _compare(self, typical: Mapping[str, tuple[Array, int]]) -> dict[int, float]:
+    def _compare(self, typical: Mapping[str, Typical]) -> dict[int, float]:
         total = np.zeros(len(self.entries))
         for sense, (vector, count) in typical.items():
             if sense not in self._tables:
-                absent = np.full(LENGTHS[sense], np.nan, np.float32)
+                absent = np.full(LENGTHS[sense], np.nan, np.float32), 0
                 rows = [self._typical[person].get(sense, absent) for person in self.entries]
-                self._tables[sense] = np.reshape(rows, (-1, LENGTHS[sense]))
-            total += odds.log_odds(sense, vector, count, self._tables[sense])
+                vectors = np.reshape([one for one, _ in rows], (-1, LENGTHS[sense]))
+                self._tables[sense] = vectors, np.array([own for _, own in rows])
+            total += odds.log_odds(sense, vector, count, *self._tables[sense])
         return dict(zip(self.entries, total.tolist(), strict=True))
 
     def _trim(self, person: int) -> None:
@@ -206,6 +205,10 @@ class Gallery:
     def _part(self, person: int, others: Iterable[int]) -> None:
         for other in others:
             self._database.run("INSERT OR IGNORE INTO apart VALUES (?, ?), (?, ?)", person, other, other, person)
+
+
+def _typical_of(vectors: Mapping[str, Sequence[Array] | Array]) -> dict[str, Typical]:
+    return {sense: (odds.typical(sense, own), len(own)) for sense, own in vectors.items() if len(own)}
 
 
 def checked_name(name: str) -> str:

@@ -1,7 +1,8 @@
 """From the distance between two embeddings to the log odds that they are of one person.
 
-    log N(d; μ_same, σ_same) − log N(d; μ_other, σ_other)
+    log N(d; μ_same, σ_same) − log N(d; μ_other, σ_other)        μ = far + slope · (1 / n + 1 / m)
 
+Each embedding is typical of some samples, n and m, and is the noisier the fewer they are.
 `bench/recognition.py --only counts` counts these. Faces were counted on studio photographs of one day, so their μ_same
 and σ_same are raised by a fifth. Voices were counted on only seven people, so their σ_other is raised likewise.
 """
@@ -13,11 +14,11 @@ import numpy as np
 from ssl_core.types.samples import FACE, VOICE
 from ssl_core.units import Array
 
-# μ_same, σ_same, μ_other and σ_other, for one sample, for two, and for more.
-DISTANCES = {
-    FACE: ((0.39, 0.1, 0.77, 0.1), (0.36, 0.09, 0.75, 0.1), (0.35, 0.09, 0.75, 0.1)),
-    VOICE: ((0.8, 0.085, 1.09, 0.07), (0.7, 0.08, 1.05, 0.07), (0.66, 0.08, 1.06, 0.07)),
+DISTANCES = {  # far, slope and σ, of the same person and of another
+    FACE: ((0.31, 0.06, 0.095), (0.75, 0.01, 0.1)),
+    VOICE: ((0.55, 0.18, 0.08), (1.05, 0.03, 0.07)),
 }
+MOST_COUNTED = 8  # samples: more of one day say no more
 
 
 def typical(sense: str, vectors: Sequence[Array] | Array) -> Array:
@@ -26,9 +27,12 @@ def typical(sense: str, vectors: Sequence[Array] | Array) -> Array:
     return median / (np.linalg.norm(median) + 1e-12) if sense == VOICE else median
 
 
-def log_odds(sense: str, vector: Array, count: int, others: Array) -> Array:
-    """For one that is `typical` of `count` samples, against each of (n, length). A row of NaN gives 0."""
-    same, same_sigma, other, other_sigma = DISTANCES[sense][min(count, 3) - 1]
+def log_odds(sense: str, vector: Array, count: int, others: Array, counts: Array | int) -> Array:
+    """For one that is `typical` of `count` samples, against each of `others` (n, length). A row of NaN gives 0."""
     distances = np.linalg.norm(others - vector, axis=-1)
-    odds = ((distances - other) / other_sigma) ** 2 / 2 - ((distances - same) / same_sigma) ** 2 / 2
-    return np.nan_to_num(odds + np.log(other_sigma / same_sigma))
+    noise = 1 / min(count, MOST_COUNTED) + 1 / np.clip(counts, 1, MOST_COUNTED)
+    same, other = (
+        -(((distances - far - slope * noise) / sigma) ** 2) / 2 - np.log(sigma)
+        for far, slope, sigma in DISTANCES[sense]
+    )
+    return np.nan_to_num(same - other)

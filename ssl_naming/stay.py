@@ -11,6 +11,7 @@ from ssl_core.odds import clamp
 from ssl_core.types.samples import LENGTHS, Sample
 from ssl_core.units import Array
 from ssl_naming import odds
+from ssl_naming.gallery import Typical
 
 KEPT = 12  # samples of each sense
 MOST_WEIGHT = 5.0  # log odds, of one sample
@@ -40,18 +41,15 @@ class Stay:
     def has_changed(self) -> bool:
         return self.against >= CHANGED
 
-    def weigh(self, sample: Sample, known: Array | None) -> list[Sample]:
+    def weigh(self, sample: Sample, known: Typical | None) -> list[Sample]:
         """Gives the samples that are now taken for this human's. `known` is typical of the person, by this sense."""
         own = self.vectors[sample.sense]
-        reference = odds.typical(sample.sense, own) if own else known
+        reference = (odds.typical(sample.sense, own), len(own)) if len(own) > 1 else known  # one may be a stray
         if reference is None:  # someone else may have taken the place unseen
             verdict, agrees = 0.0, (self.watched or not self.person) and not self.against
         else:
-            verdict = clamp(float(odds.log_odds(sample.sense, sample.vector, 1, reference)), MOST_WEIGHT)
-            if verdict < 0 and len(own) == 1 and not self.person:  # the first is as likely the stray one
-                own.clear()
-            else:
-                self.against = max(self.against - verdict, 0)
+            verdict = clamp(float(odds.log_odds(sample.sense, sample.vector, 1, *reference)), MOST_WEIGHT)
+            self.against = max(self.against - verdict, 0)
             agrees = not self.against
         if not agrees:
             self.aside.append((sample, verdict < 0))

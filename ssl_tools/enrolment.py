@@ -137,5 +137,4 @@ def _are_two(sense: str, vectors: list[Array]) -> bool:
 
 
 def _log_odds(sense: str, some: list[Array], others: list[Array]) -> float:
-    count = min(len(some), len(others))
-    return float(odds.log_odds(sense, odds.typical(sense, some), count, odds.typical(sense, others)))
+    return float(odds.log_odds(sense, odds.typical(sense, some), len(some), odds.typical(sense, others), len(others)))
