@@ -54,7 +54,7 @@ class AudioStage:
         self._has_body = settings.detects_speech and array.parent != rig.frame
         # Loading it takes longer than a few blocks, so it must not wait for the audio.
         silero = usable(SILERO, health) if settings.detects_speech else None
-        self._detector = silero and settled(Detector(silero))
+        self._detector = settled(Detector(silero)) if silero else None
         self.intake = AudioIntake(rig, array, settings.audio, frames, health, self._cut)
         self._usual_rotation: Array | None = None
         self._steady_for = MEMORY  # s
@@ -107,7 +107,7 @@ class AudioStage:
         self._framer = Framer(sample_rate, FRAME_CROSSINGS * aperture(microphones) / self._speed, self._settings)
         self._monitor = ChannelMonitor(self._array)
         if self._array.is_lone:
-            self._lone = self._detector and LoneClassifier(self._framer, self._detector)
+            self._lone = LoneClassifier(self._framer, self._detector)
         else:
             self._use(list(range(len(microphones))))
         self.intake.waiting.clear()
@@ -134,9 +134,12 @@ class AudioStage:
         count, echo = len(self._array.channels), None
         if self._array.has_playback:
             spectra, echo = np.ascontiguousarray(spectra[..., :count]), spectra[..., count:]
-        self.robot_spoke_at = stamp + duration if muted or (echo is not None and echo.any()) else self.robot_spoke_at
+        if muted or (echo is not None and echo.any()):
+            self.robot_spoke_at = stamp + duration
+        elif self.robot_spoke_at and self.robot_spoke_at > stamp + duration:  # the clock has gone back
+            self.robot_spoke_at = None
         if self._array.is_lone:
-            speech = self._lone.speech(np.ascontiguousarray(speech_band[..., :1])) if self._lone else 1.0
+            speech = self._lone.speech(np.ascontiguousarray(speech_band[..., :1]))
             block = AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, ())
             return self._finished(block, spectra, muted, speech)
         was_settled, self._settled = self._settled, self.intake.wiring.is_settled(stamp - duration // 2)

@@ -8,6 +8,8 @@ from ssl_core.types.estimates import Estimates
 def with_ending(stream: Iterable[Estimates], close: Callable[[Estimates], Estimates]) -> Iterator[Estimates]:
     last = None
     for estimates in stream:
-        yield from [last] if last else []
+        if last:
+            yield last
         last = estimates
-    yield from [close(last)] if last else []
+    if last:
+        yield close(last)

@@ -42,14 +42,16 @@ class Turns:
         now, begun, turns = estimates.stamp, [], []
         self._ended_at = {number: end for number, end in self._ended_at.items() if abs(now - end) < LOOK_BACK}
         self._since = since = now if self._since is None else min(self._since, now)
+        going_on = estimates.awaited | {one.id for one in estimates.tracks}
+        # A track that was merged or renumbered goes on under another id, which must not take the same sound again.
+        since = max([since, *(own.end for number, own in self._open.items() if number not in going_on)])
         for track in estimates.tracks:
             if (speech := track.speech) and self._is_opening(track.id, speech, now):
-                start = max(speech.began - LEAD, self._ended_at.get(track.id, now - LOOK_BACK), since)
+                start = max(speech.began - LEAD, self._ended_at.get(track.id, now - LOOK_BACK), min(since, now))
                 self._open[track.id] = _Open(start, speech.spoke_at)
                 begun.append(track.id)
             if speech and track.id in self._open:
                 _follow(self._open[track.id], track, speech)
-        going_on = estimates.awaited | {one.id for one in estimates.tracks}
         for number, own in list(self._open.items()):
             ended, addressed = closing or own.is_over(now), own.facing / own.known if own.known else math.nan
             end = max(min(own.end, now), own.start) if ended else own.end

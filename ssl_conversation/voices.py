@@ -107,7 +107,7 @@ class Voices:
                 samples = take.stream.overhear(frame)
             # The count of samples holds unless the stamps jump, or every jitter would cut the sound.
             gap = (frame.stamp - start) * RATE // SECOND - take.length
-            gap *= not take.length or abs(gap) > len(samples)
+            gap = gap if not take.length or abs(gap) > len(samples) else 0
             _add(take, np.pad(samples[max(-gap, 0) :], (max(gap, 0), 0)))
 
 

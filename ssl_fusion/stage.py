@@ -1,5 +1,6 @@
 """The fusion stage: measurements as the sensors give them in, tracks out."""
 
+from copy import copy
 from dataclasses import replace
 
 from ssl_core.config.rig import Rig
@@ -62,9 +63,13 @@ class FusionStage:
         if levels.sensor == self._listening:
             self._lips.hear(levels._replace(stamp=levels.stamp - self._lateness))
 
-    def estimates(self, stamp: int, candidates: bool = True) -> Estimates:
-        """In the rig's frame, predicted to `stamp`, or to the newest measurement if that is later."""
-        estimates = self._lips.decide(self._steady.published(self.tracker.estimates(stamp, candidates)))
+    def estimates(self, stamp: int, candidates: bool = True, peek: bool = False) -> Estimates:
+        """In the rig's frame, predicted to `stamp`, or to the newest measurement if that is later.
+
+        What the lips decide is kept, unless this is only a `peek`.
+        """
+        lips = copy(self._lips) if peek else self._lips
+        estimates = lips.decide(self._steady.published(self.tracker.estimates(stamp, candidates)))
         blind, lateness = self.watchdog.misses_a_sensor, self._lateness
         return replace(estimates, blind=blind, lateness=lateness) if blind or lateness else estimates
 

@@ -17,6 +17,7 @@ from ssl_core.units import Array
 
 APPLICATION, VERSION = int.from_bytes(b"SSLG", "big"), 1
 MAGIC = b"SQLite format 3\0"
+PATIENCE = 10.0  # s for which another process's change is waited for
 SAME_MODEL = 0.02  # relative distance between two probes: other exports and processors round otherwise
 SCHEMA = f"""
 CREATE TABLE models (sense TEXT PRIMARY KEY, probe BLOB NOT NULL);
@@ -36,8 +37,8 @@ PRAGMA user_version = {VERSION}
 
 
 class Database:
-    def __init__(self, path: Path, patience: float) -> None:
-        """The file is made if it is missing. `patience` is the seconds to wait for another process's change."""
+    def __init__(self, path: Path) -> None:
+        """The file is made if it is missing."""
         self.path = path
         try:
             with suppress(FileExistsError):
@@ -48,7 +49,7 @@ class Database:
             if file.read(len(MAGIC)) not in (b"", MAGIC) and not Path(f"{path}-journal").exists():
                 raise InputError(f"{path}: damaged, or not a gallery")
         with self._naming_errors():
-            self._connection = sqlite3.connect(path, patience, isolation_level=None, check_same_thread=False)
+            self._connection = sqlite3.connect(path, PATIENCE, isolation_level=None, check_same_thread=False)
             for setting in ("foreign_keys = ON", "secure_delete = ON", "synchronous = FULL", "temp_store = MEMORY"):
                 self._connection.execute(f"PRAGMA {setting}")
         if self._is_empty():

@@ -38,9 +38,9 @@ class Entry(NamedTuple):
 class Gallery:
     """What is in memory follows the file, which other processes may change too."""
 
-    def __init__(self, path: Path, probes: Mapping[str, Array] | None = None, patience: float = 10.0) -> None:
+    def __init__(self, path: Path, probes: Mapping[str, Array] | None = None) -> None:
         """`probes` tell the models in use. Raises InputError, and leaves the file as it is, if that does not suit."""
-        self._database, self._version = Database(path, patience), -1
+        self._database, self._version = Database(path), -1
         self.entries: dict[int, Entry] = {}
         self._typical: dict[int, dict[str, Typical]] = {}
         self._tables: dict[str, tuple[Array, Array]] = {}  # those of each sense, in the order of `entries`
@@ -52,6 +52,10 @@ class Gallery:
             self.entries, self._typical = {}, {}
             self._load(0, math.inf)
             self._version = version
+
+    def hurry(self, seconds: float) -> None:
+        """From now on, it waits only so long for another process's change."""
+        self._database.run(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
 
     def close(self) -> None:
         self._database.close()
@@ -73,6 +77,14 @@ class Gallery:
         hint = f"; {suggest(text, by_name)}" if by_name else ""
         raise InputError(f"{self._database.path}: nobody there is {text!r:.100}{hint}")
 
+    def named(self, name: str) -> int:
+        """0 if nobody is."""
+        return next((one.person for one in self.entries.values() if name and one.name == name), 0)
+
+    def refuse_namesake(self, name: str, vectors: Vectors) -> None:
+        if self.log_odds(vectors).get(person := self.named(name), 0) < -SAME_PERSON:
+            raise InputError(f"this is someone else than person {person}, who is called {name}; give another name")
+
     def current(self, person: int) -> int:
         """Their number after any merges, or 0 if they have been forgotten."""
         if person in self.entries:
@@ -83,7 +95,7 @@ class Gallery:
         """To that person, or to whoever has that `name`, or else to a new one. Samples with a name are enrolled."""
         now, run, name = time.time(), self._database.run, name and checked_name(name)
         with self._changing() as changed:
-            person = person or next((one.person for one in self.entries.values() if name and one.name == name), 0)
+            person = person or self.named(name)
             if not person:
                 run("INSERT INTO people VALUES (NULL, ?, ?, ?)", name or None, now, now)
                 person = run("SELECT last_insert_rowid()")[0][0]
@@ -101,8 +113,8 @@ class Gallery:
     def name(self, person: int, name: str) -> None:
         name = checked_name(name)
         with self._changing() as changed:
-            if other := next((one for one in self.entries.values() if one.name == name and one.person != person), None):
-                raise InputError(f"person {other.person} is called {name} already; if they are the same, merge them")
+            if (other := self.named(name)) not in (0, person):
+                raise InputError(f"person {other} is called {name} already; if they are the same, merge them")
             self._database.run("UPDATE people SET name = ? WHERE person = ?", name, person)
             changed.append(person)
 
@@ -144,7 +156,8 @@ class Gallery:
         """They were present at once, so they are two."""
         if other not in self._apart_from(person):
             with self._changing():
-                self._part(person, [other] * ({person, other} <= self.entries.keys()))
+                if {person, other} <= self.entries.keys():
+                    self._part(person, [other])
 
     def forget(self, people: Iterable[int]) -> None:
         with self._changing() as changed:
@@ -193,7 +206,7 @@ class Gallery:
     def _trim(self, person: int) -> None:
         self._database.run(
             """DELETE FROM samples WHERE rowid IN (SELECT id FROM (
-                SELECT rowid AS id, row_number() OVER (PARTITION BY sense, enrolled ORDER BY time DESC) AS age
+                SELECT rowid AS id, row_number() OVER (PARTITION BY sense, enrolled ORDER BY rowid DESC) AS age
                 FROM samples WHERE person = ?) WHERE age > ?)""",
             person,
             MOST_SAMPLES,

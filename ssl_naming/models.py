@@ -23,11 +23,11 @@ def face_embedder(settings: VisionSettings, health: Health) -> FaceEmbedder | No
     return FaceEmbedder(path, choose_detectors(settings, Health())[0]) if path else None
 
 
-def open_gallery(path: Path, voice: VoiceEmbedder | None, face: FaceEmbedder | None, patience: float = 10) -> Gallery:
+def open_gallery(path: Path, voice: VoiceEmbedder | None, face: FaceEmbedder | None) -> Gallery:
     if not (voice or face):
         raise InputError(f"a gallery needs {CAMPPLUS.name} for voices or {DLIB.name} for faces; run {DOWNLOAD}")
     probes = {sense: one.probe() for sense, one in ((VOICE, voice), (FACE, face)) if one}
-    return Gallery(path.expanduser(), probes, patience)
+    return Gallery(path.expanduser(), probes)
 
 
 def _usable(model: Model, library: str, health: Health) -> Path | None:

@@ -26,19 +26,22 @@ class FaceSampler:
 
     def samples(self, look: Look) -> Iterator[Sample]:
         """At most one, so that no picture takes long."""
+        if not look.picture:
+            return
         frame, tracks = look.frame, [one for one in look.estimates.tracks if one.seen]
         self._looks = {one.id: self._looks.get(one.id, (frame.stamp - PATIENT, 0)) for one in tracks}
         age = min(max(to_seconds(frame.stamp - look.estimates.stamp), -0.3), 0.3)
         points = {one.id: frame.pose.to_child(one.extrapolate(age)[0]) for one in tracks}
         places = {number: seen for number, point in points.items() if (seen := frame.intrinsics.project(point))}
-        for face in frame.faces if look.picture else ():
+        for face in frame.faces:
             near = [one for one, (pixel, _) in places.items() if math.dist(pixel, (face.u, face.v)) < face.size]
             stamp, count = self._looks[near[0]] if len(near) == 1 else (frame.stamp, 0)
-            if look.picture and abs(frame.stamp - stamp) >= (EAGER if count < FIRST else PATIENT):
+            if abs(frame.stamp - stamp) >= (EAGER if count < FIRST else PATIENT):
                 self._looks[number := near[0]] = frame.stamp, count + 1
                 axes = upright_axes(points[number], places[number][1], frame.pose.rotation[2])
                 vector = self._embedder.embed(look.picture.pixels, np.array([face.u, face.v]), face.size, axes)
-                yield from [Sample(number, frame.stamp, FACE, vector)] if vector is not None else []
+                if vector is not None:
+                    yield Sample(number, frame.stamp, FACE, vector)
                 return
 
 

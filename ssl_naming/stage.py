@@ -19,7 +19,7 @@ from ssl_core.health import Health
 from ssl_core.types.estimates import Estimate, Estimates, Identity
 from ssl_core.types.samples import Sample
 from ssl_core.units import SECOND
-from ssl_naming.gallery import Gallery
+from ssl_naming.gallery import Gallery, Vectors, checked_name
 from ssl_naming.stay import Stay
 
 CLEAR = 4.6  # log odds at which a track is a person of the gallery: 99%
@@ -46,17 +46,17 @@ class NamingStage:
         self._forget_the_unnamed()
 
     def add(self, sample: Sample) -> None:
-        if not (stay := self._stays.get(sample.id)) or stay.forgotten or sample.stamp < stay.since - UNWATCHED:
-            return
-        self._health.count(f"{sample.sense} samples")
         with self._carrying_on():
             self._follow_gallery()
-            taken = stay.weigh(sample, self.gallery.typical(stay.person, sample.sense))
-            if stay.has_changed:
-                self._split(sample.id, stay)
+            if not (stay := self._stays.get(sample.id)) or stay.forgotten or sample.stamp < stay.since - UNWATCHED:
+                return
+            self._health.count(f"{sample.sense} samples")
+            if not stay.accepts(sample, self.gallery.typical(stay.person, sample.sense)):
+                if stay.has_changed:
+                    self._split(sample.id, stay)
             elif stay.person:
-                self._learn(stay, taken)
-            elif taken and not stay.forgotten:
+                self._store(stay, {sample.sense: [sample.vector]})
+            else:
                 self._identify(sample.id, stay)
 
     def update(self, estimates: Estimates) -> Estimates:
@@ -68,9 +68,9 @@ class NamingStage:
             stay = self._stays.setdefault(track.id, Stay(self._now, self._now))
             stay.watched &= self._now - stay.measured_at < UNWATCHED
             stay.measured_at = self._now if track.seen or track.speaking else stay.measured_at
-        present = [number for number, stay in self._stays.items() if stay.measured_at == self._now]
-        for one, other in permutations(present, 2):
-            self._stays[one].together[other] = self._stays[one].together.get(other, 0) + step
+        for other in [number for number, stay in self._stays.items() if stay.measured_at == self._now]:
+            for stay in self._stays.values():
+                stay.beside[other] = stay.beside.get(other, 0) + step
         if abs(self._now - self._looked_at) >= LOOK:
             self._looked_at = self._now
             with self._carrying_on():
@@ -82,19 +82,30 @@ class NamingStage:
 
     def enrol(self, number: int, name: str) -> int:
         """Names whoever is on a track, and gives their person."""
+        name = checked_name(name)
         self._follow_gallery()
-        if not (stay := self._stays.get(number)) or not any(stay.vectors.values()):
-            cause = "has not been seen from the front or heard alone yet" if stay else "is not there"
-            raise InputError(f"the track {number} {cause}")
-        if stay.person and not self.gallery.entries[stay.person].name:
+        if not (stay := self._stays.get(number)):
+            raise InputError(f"the track {number} is not there")
+        if stay.forgotten:
+            stay.forgotten = False
+            raise InputError(f"the track {number} was forgotten, and is learnt again from now on; ask again soon")
+        if stay.in_doubt or not any(stay.vectors.values()):
+            raise InputError(f"the track {number} has not been seen from the front or heard alone for long enough")
+        self.gallery.refuse_namesake(name, stay.vectors)
+        if stay.person and not self.gallery.entries[stay.person].name and not self.gallery.named(name):
             self.gallery.name(stay.person, name)
         stay.person = self.gallery.add(stay.vectors, name=name)
         return stay.person
 
+    def _are_together(self, one: int, other: int) -> bool:
+        """Each has been measured while the other's track was there, if only in turns."""
+        spans = self._stays[one].beside.get(other, 0), self._stays[other].beside.get(one, 0)
+        return one != other and min(spans) >= TOGETHER
+
     def _identify(self, number: int, stay: Stay) -> None:
         ratios = self.gallery.log_odds(stay.vectors)
         for other, held in self._stays.items():
-            if stay.together.get(other, 0) >= TOGETHER and ratios.get(held.person, math.inf) < CLEAR:
+            if self._are_together(number, other) and ratios.get(held.person, math.inf) < CLEAR:
                 del ratios[held.person]
         if self._settings.enrolled_only:
             ratios = {person: one for person, one in ratios.items() if self.gallery.entries[person].name}
@@ -102,8 +113,9 @@ class NamingStage:
         if not best or ratios[best] < UNLIKE:
             if sum(map(len, stay.vectors.values())) >= ENOUGH and not self._settings.enrolled_only:
                 stay.is_new = True
-                self._store(stay, {sense: list(own) for sense, own in stay.vectors.items()})
+                self._store(stay, stay.vectors)
             return
+        stay.likeliest = best
         rivals = logsumexp([math.log(len(ratios)), *(one for person, one in ratios.items() if person != best)])
         if ratios[best] - rivals > CLEAR:
             self._claim(number, stay, best)
@@ -114,41 +126,39 @@ class NamingStage:
         """Not from someone who is here too. A track that only remembers them elsewhere ends."""
         holders = {other: held for other, held in self._stays.items() if held.person == person}
         for other, held in holders.items():
-            if stay.together.get(other, 0) >= TOGETHER or self._now - held.measured_at < TOGETHER:
+            if self._are_together(number, other) or self._now - held.measured_at < TOGETHER:
                 return
         stay.person = person
         for other in holders:
             self._tracks.end(other)
             del self._stays[other]
-        self._store(stay, {sense: list(own) for sense, own in stay.vectors.items()})
+        self._store(stay, stay.vectors)
 
     def _split(self, number: int, stay: Stay) -> None:
         del self._stays[number]
         self._health.count("tracks that became someone else")
         if new := self._tracks.renumber(number):
-            self._stays[new] = Stay(min(one.stamp for one, _ in stay.aside), self._now)
-            for sample, _ in stay.aside:
+            self._stays[new] = Stay(min(one.stamp for one in stay.aside), self._now)
+            for sample in stay.aside:
                 self.add(sample._replace(id=new))
 
-    def _learn(self, stay: Stay, taken: list[Sample]) -> None:
-        self._store(stay, {sense: [one.vector for one in taken if one.sense == sense] for sense in stay.stored})
-
-    def _store(self, stay: Stay, vectors: dict[str, list]) -> None:
-        vectors = {sense: own[: PER_STAY - stay.stored[sense]] for sense, own in vectors.items()}
-        if not any(vectors.values()) and self._now - stay.met_at < MEETING:
+    def _store(self, stay: Stay, offered: Vectors) -> None:
+        vectors = {sense: list(own)[: PER_STAY - stay.stored[sense]] for sense, own in offered.items()}
+        if not any(vectors.values()) and abs(self._now - stay.met_at) < MEETING:
             return
-        stay.person, stay.met_at = self.gallery.add(vectors, stay.person), self._now
-        stay.stored = {sense: count + len(vectors[sense]) for sense, count in stay.stored.items()}
+        # If the person has just been forgotten, nothing is added, and the next look at the gallery shows it.
+        stay.person, stay.met_at = self.gallery.add(vectors, stay.person) or stay.person, self._now
+        stay.stored = {sense: count + len(vectors.get(sense, ())) for sense, count in stay.stored.items()}
         self._note_company()
         self.gallery.merge_double(stay.person)
         self._follow_gallery()
 
     def _note_company(self) -> None:
         for stay in self._stays.values():
-            stay.together = {other: span for other, span in stay.together.items() if other in self._stays}
-            for other in (self._stays[one].person for one, span in stay.together.items() if span >= TOGETHER):
-                if 0 < stay.person < other:
-                    self.gallery.note_together(stay.person, other)
+            stay.beside = {other: span for other, span in stay.beside.items() if other in self._stays}
+        for (one, first), (other, second) in permutations(self._stays.items(), 2):
+            if 0 < first.person < second.person and self._are_together(one, other):
+                self.gallery.note_together(first.person, second.person)
 
     def _keep_up(self) -> None:
         self._follow_gallery()
@@ -160,7 +170,7 @@ class NamingStage:
         self.gallery.refresh()
         holders: dict[int, Stay] = {}
         for number, stay in sorted(self._stays.items(), key=lambda item: -item[1].measured_at):
-            if stay.person and not (person := self.gallery.current(stay.person)):
+            if (person := stay.person or stay.likeliest) and not (person := self.gallery.current(person)):
                 self._stays[number] = Stay(self._now, self._now, forgotten=True)
             elif stay.person:
                 stay.person, stay.is_new = person, stay.is_new and person == stay.person

@@ -26,36 +26,37 @@ class Stay:
     is_new: bool = False  # the person was first met in this stay
     forgotten: bool = False  # on request, so nothing more is learnt of them
     watched: bool = True  # it has not gone unmeasured since a sample last agreed
-    together: dict[int, int] = field(default_factory=dict)  # for how long, by the other's id
+    unverified: bool = False  # since then, it has shown only a sense by which its person is not known
+    likeliest: int = 0  # person, while it has none
+    beside: dict[int, int] = field(default_factory=dict)  # for how long each other id was measured during this stay
     vectors: dict[str, deque[Array]] = field(default_factory=lambda: {sense: deque(maxlen=KEPT) for sense in LENGTHS})
     stored: dict[str, int] = field(default_factory=lambda: dict.fromkeys(LENGTHS, 0))  # samples, in the gallery
     met_at: int = 0  # when the gallery was last told
     against: float = 0.0
-    aside: deque[tuple[Sample, bool]] = field(default_factory=lambda: deque(maxlen=KEPT))  # and whether it disagreed
+    aside: deque[Sample] = field(default_factory=lambda: deque(maxlen=KEPT))
 
     @property
     def in_doubt(self) -> bool:
-        return self.against >= DOUBT
+        return self.against >= DOUBT or self.unverified
 
     @property
     def has_changed(self) -> bool:
         return self.against >= CHANGED
 
-    def weigh(self, sample: Sample, known: Typical | None) -> list[Sample]:
-        """Gives the samples that are now taken for this human's. `known` is typical of the person, by this sense."""
+    def accepts(self, sample: Sample, known: Typical | None) -> bool:
+        """Whether it is taken for this human's. `known` is typical of the person, by this sense."""
         own = self.vectors[sample.sense]
         reference = (odds.typical(sample.sense, own), len(own)) if len(own) > 1 else known  # one may be a stray
-        if reference is None:  # someone else may have taken the place unseen
-            verdict, agrees = 0.0, (self.watched or not self.person) and not self.against
-        else:
+        if reference:
             verdict = clamp(float(odds.log_odds(sample.sense, sample.vector, 1, *reference)), MOST_WEIGHT)
             self.against = max(self.against - verdict, 0)
-            agrees = not self.against
-        if not agrees:
-            self.aside.append((sample, verdict < 0))
-            return []
-        taken, self.watched = [*(one for one, disagreed in self.aside if not disagreed), sample], True
+        elif self.person and not self.watched:  # someone else may have taken the place
+            self.unverified = True
+            return False
+        if self.against:
+            self.aside.append(sample)
+            return False
+        self.watched, self.unverified = True, False
         self.aside.clear()
-        for one in taken:
-            self.vectors[one.sense].append(one.vector)
-        return taken
+        own.append(sample.vector)
+        return True

@@ -65,6 +65,7 @@ def enrol(gallery_file: Path, name: str, files: list[Path]) -> Entry:
             vectors[sense] += own
     spread = {sense: own[:: len(own) // MOST_SAMPLES + 1] for sense, own in vectors.items()}
     with closing(open_gallery(gallery_file, voice, face)) as gallery:
+        gallery.refuse_namesake(name, spread)
         person = gallery.merge_double(gallery.add(spread, name=name))
         return gallery.entries[person]
 
@@ -80,7 +81,8 @@ def _of_photograph(path: Path, embedder: FaceEmbedder) -> Array:
     image, size = PosedImage(pixels, 0, Pose(), Exposure.of(pixels)), max(SMALLEST_SHARE * max(height, width), 20)
     while size < min(height, width):
         for box in search(embedder.detector, image, Window(0, 0, width, height, size, 2.5 * size), False):
-            faces += [box] * (not any(map(box.overlaps, faces)))
+            if not any(map(box.overlaps, faces)):
+                faces.append(box)
         size *= 2
     vectors = [embedder.embed(pixels, np.array([one.u, one.v]), one.size) for one in faces]
     usable_ones = [one for one in vectors if one is not None]
@@ -103,7 +105,8 @@ def _of_sound(path: Path, embedder: VoiceEmbedder) -> list[Array]:
     detector, speech = settled(Detector(usable(SILERO, Health()) or _missing(SILERO))), [samples[:0]]
     for step in samples[: len(samples) // STEP * STEP].reshape(-1, STEP):
         detector.listen(step)
-        speech += [step] * (detector.log_odds() > -1)
+        if detector.log_odds() > -1:
+            speech.append(step)
     if len(spoken := np.concatenate(speech)) < WINDOW:
         raise InputError(f"{path}: holds {len(spoken) / RATE:.1f} s of speech, and {WINDOW / RATE} s are needed")
     return list(map(embedder.embed, np.array_split(spoken, len(spoken) // WINDOW)))

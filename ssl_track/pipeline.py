@@ -109,7 +109,7 @@ class Pipeline:
     @property
     def state(self) -> State:
         """At the latest time that has been tracked."""
-        estimates = self._fusion.estimates(self._now, candidates=False)
+        estimates = self._fusion.estimates(self._now, candidates=False, peek=True)
         return State.of(self.recognition.naming.named(estimates) if self.recognition else estimates)
 
     @property

@@ -31,8 +31,9 @@ class GalleryServices:
         self.naming: NamingStage | None = None
         if self._path:
             embedders = voice_embedder(Health()), face_embedder(node.settings.vision, Health())
-            gallery = open_gallery(Path(self._path), *embedders, PATIENCE)
+            gallery = open_gallery(Path(self._path), *embedders)
             self.naming = naming = NamingStage(gallery, node.settings.recognition, tracks, node.health)
+            gallery.hurry(PATIENCE)
             take = node.guarded("embeddings", lambda message: naming.add(read_embedding(message)))
             node.create_subscription(Embedding, "embeddings", take, 50)
         for kind, name, act in (

@@ -14,6 +14,8 @@ from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.subscription import POLL
 from ssl_tracking.msg import Audio, Embedding, TrackArray, Turn, Utterance, UtteranceChunk
 
+FLUSH = 0.1  # s
+
 
 class VoiceTopics:
     def __init__(self, node: StageNode, stage: AudioStage, recognises: bool) -> None:
@@ -26,6 +28,7 @@ class VoiceTopics:
         self._inputs: dict[str, Any] = {}
         self._voices: Voices | None = None
         node.every(POLL, self._match_listeners)
+        node.every(FLUSH, self._publish)  # an utterance must end also if the sound does
 
     @property
     def are_streaming(self) -> bool:
@@ -34,11 +37,15 @@ class VoiceTopics:
 
     def hear(self) -> None:
         """Whatever the stage was last given."""
+        if self._voices:
+            for chunk in self._stage.intake.cleaned:
+                self._voices.hear(chunk, self._stage.last_block)
+        self._publish()
+
+    def _publish(self) -> None:
         if not (voices := self._voices):
             return
         frame = self._node.rig.frame
-        for chunk in self._stage.intake.cleaned:
-            voices.hear(chunk, self._stage.last_block)
         for subscription in self._inputs.values():
             self._node.drain(subscription)
         for stamp, samples in voices.of_speaker() if self._speaker_out.get_subscription_count() else ():

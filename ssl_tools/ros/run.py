@@ -80,7 +80,8 @@ class NodesRun:
         self._utterances.append(read_utterance(message))
 
     def _on_turn(self, message: msg.Turn) -> None:
-        self._utterances += [read_turn(message)] * message.ended
+        if message.ended:
+            self._utterances.append(read_turn(message))
 
     def _with_news(self, estimates: Estimates, closing: bool = False) -> Estimates:
         """With the events and utterances that have come since."""

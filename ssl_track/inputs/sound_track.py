@@ -46,4 +46,5 @@ class SoundTrack:
                     t = t + CHUNK if piece.time is None else piece.time - first
                     samples = np.array(piece.to_ndarray().T)
                     chunk = AudioChunk(self._sensor.name, to_stamp(self._sensor.start + t), RATE, samples)
-                    yield from [(chunk.end, chunk)] * (t >= 0)
+                    if t >= 0:
+                        yield chunk.end, chunk

@@ -76,3 +76,8 @@ def test_whoever_walks_off_has_left_unless_a_sensor_has_stopped(blind_from, depa
 def test_speech_ends_before_its_talker_goes_and_a_brief_silent_double_is_nobody():
     events, _ = follow(5, lambda t: [person(t, [(1, 3)])] * (1 <= t < 2) + [person(t, number=2)] * (t < 0.3))
     assert [one[1:] for one in events] == [(name, 1) for name in ("arrived", "speech_started", "speech_ended", "lost")]
+
+
+def test_a_track_that_gets_another_id_in_mid_speech_does_not_take_the_same_sound_again():
+    first, second = spans(follow(6, lambda t: [person(t, [(1, 5)], 1 + (t >= 3))])[1])
+    assert first[1] == 0.4 and second[2] == 5.4 and second[1] == pytest.approx(first[2], abs=0.4)

@@ -9,6 +9,7 @@ from scenarios.visitors import VISITOR
 
 from ssl_conversation.stage import ConversationStage
 from ssl_core.config.settings import RecognitionSettings
+from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.types.conversation import Turn, VoiceChunk
 from ssl_core.types.estimates import Estimates, Identity
@@ -95,14 +96,38 @@ def test_a_voice_and_a_face_that_turn_out_to_be_one_are_merged_and_the_event_say
 def test_a_face_that_takes_a_voices_place_unwatched_is_not_learnt_as_theirs(room):
     room.meet({1: "A"}, VOICE)
     room.meet({}, times=6)
-    room.meet({1: "B"}, FACE)
+    assert room.meet({1: "B"}, FACE) == {1: 0} and room.meet({1: "A"}, VOICE) == {1: 1}
     assert room.gallery.entries[1].faces == 0
+
+
+def test_two_alike_who_only_take_turns_are_two(room):
+    room.meet({1: "A"}, VOICE)
+    for number in (2, 1):
+        room.meet({number: "A"})
+    room.meet({}, times=3)
+    assert room.meet({2: "A"}, VOICE) == {1: 1, 2: 0}
+
+
+def test_a_track_in_doubt_an_empty_name_and_a_namesake_are_not_enrolled(room):
+    room.meet({1: "A", 2: "B", 3: "C"}, FACE)
+    room.naming.enrol(1, "Ann")
+    room.meet({3: "D"}, FACE, times=1)
+    for number, name, cause in ((3, "Di", "long enough"), (2, "", "a name is"), (2, "Ann", "someone else")):
+        with pytest.raises(InputError, match=cause):
+            room.naming.enrol(number, name)
 
 
 def test_someone_forgotten_while_they_are_there_is_not_learnt_again(room, tmp_path):
     room.meet({1: "A"}, FACE)
     Gallery(tmp_path / "people.db").forget([1])
     assert room.meet({1: "A"}, FACE, VOICE) == {1: 0} and not Gallery(tmp_path / "people.db").entries
+
+
+def test_nor_is_someone_who_was_only_likely_the_one_who_is_forgotten(room):
+    room.meet({1: "A"}, FACE)
+    assert room.meet({1: "A", 2: "A"}, FACE) == {1: 1, 2: 0}
+    room.gallery.forget([1])
+    assert room.meet({2: "A"}, FACE) == {1: 0, 2: 0} and not room.gallery.entries
 
 
 def test_enrolled_only_stores_nobody_until_they_are_enrolled(tmp_path):

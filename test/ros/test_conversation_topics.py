@@ -1,14 +1,17 @@
 import csv
 import sys
 
+import cv2
 import numpy as np
 import pytest
+import soundfile
 from helpers import ROOT, track
 from scenarios import lips, talk
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from ssl_ros.conversions.decoding import nanoseconds
+from ssl_track.avi import avi_writer
 from ssl_tracking.msg import PersonArray, PersonEvent, TrackArray, Utterance, UtteranceChunk
 
 
@@ -46,10 +49,17 @@ def test_utterances_chunks_words_and_events_reach_the_greeter_and_rviz(graph, qu
 
 def test_with_one_microphone_the_nodes_cut_the_utterances_that_offline_does(shared, tmp_path):
     lips.with_voice(shared / "recordings/interview", tmp_path)
+    voice, rate = soundfile.read(tmp_path / "voice.wav")
+    soundfile.write(tmp_path / "voice.wav", voice[9 * rate : 14 * rate], rate)  # one alone talks from 11 s to the end
+    video = cv2.VideoCapture(str(shared / "recordings/interview/eye.mp4"))
+    (tmp_path / "eye.mp4").unlink()
+    with avi_writer(tmp_path / "eye.avi", 25, 640, 360) as part:
+        for pixels in [video.read()[1] for _ in range(350)][225:]:
+            part.write(pixels)
     talked = []
     for name, flags in (("offline", []), ("live", ["--ros", "--voices"])):
         track(tmp_path, tmp_path / name, *flags)
         with (tmp_path / name / "utterances.csv").open() as file:
             said = [(one["id"], float(one["end"]) - float(one["start"])) for one in csv.DictReader(file)]
         talked.append(sorted(sum(length for own, length in said if own == number) for number in "12"))
-    assert talked[1] == pytest.approx(talked[0], abs=2) and talked[0][0] < talked[0][1] - 3
+    assert talked[1] == pytest.approx(talked[0], abs=1) and talked[0][0] < talked[0][1] - 1.5

@@ -124,8 +124,13 @@ def test_facing_is_unknown_out_of_view_and_the_end_of_the_input_ends_the_utteran
 def test_facing_follows_the_turn_of_a_photographed_face(shared, tmp_path, monkeypatch, by_landmarks):
     if by_landmarks:
         monkeypatch.setenv("SSL_TRACKING_MODELS", str(shared / "models"))
-    people = [{"position": [3.2, 2.5, 1.6], "speaks": [[0, 10]], "glances_deg": 100}]
-    simulate(small_humanoid(duration=10, people=people, posters=[]), tmp_path, "--faces", shared / "people/faces")
+    people = [{"position": [3.2, 2.5, 1.6], "speaks": [[0, 7.5]], "glances_deg": 100}]
+    simulate(
+        small_humanoid(duration=7.5, frame_rate=10, people=people, posters=[]),
+        tmp_path,
+        "--faces",
+        shared / "people/faces",
+    )
     facing = np.array([(state.t, one.facing) for state in library.track(tmp_path) for one in state.people])
     since_frontal = (facing[:, 0] + 0.1) % 2.5
     assert np.nanmean(facing[(since_frontal > 0.3) & (since_frontal < 0.5), 1]) > 0.3

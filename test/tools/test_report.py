@@ -82,7 +82,7 @@ def test_people_come_first_the_poster_is_marked_and_a_speaker_in_view_has_a_ring
         person["speaks"] = [turn]
     report = report_of(simulate(scene, tmp_path), tmp_path / "out")
     script = """move(1.2); const rings = [...document.querySelectorAll("#cameras text")].map((it) => it.textContent);
-    tell([document.body.innerText, rings]);"""
+    tell([document.body.innerText, rings.map((text) => text.split(",")[0])]);"""
     text, rings = use(report, script)
     assert text.index("Two people.") < text.index("Person 1 was there") < text.index("Play") < text.index("RMSE")
     assert "One face kept still" in text and {"picture", "1 speaks"} <= set(rings)
