@@ -23,6 +23,7 @@ from scipy import signal
 import ssl_track
 from ssl_conversation.words.whisper import Whisper
 from ssl_core.config.rig_file import load_rig
+from ssl_core.config.settings import Settings
 from ssl_core.types.conversation import RATE
 from ssl_core.units import Array
 from ssl_tools.scoring import read_truth
@@ -117,12 +118,38 @@ def cost(options: Namespace) -> None:
     rows = []
     for row in _scenes(options):
         seconds = {False: [], True: []}
-        for voices in (False, True) * 3:
+        for voices in (False, True) * 2:
             began, pipeline = time.process_time(), ssl_track.Pipeline((recording := _by_ear(row)).rig, voices=voices)
             talked = sum(one.end - one.start for state in pipeline.play(recording) for one in state.utterances) / 1e9
             seconds[voices].append(time.process_time() - began)
         rows.append([row.name, f"{(min(seconds[True]) - min(seconds[False])) / talked:.1%}"])
     print_table("Voices: share of a core for each person who is talking", ["scene", "CPU"], rows)
+
+
+def delays(options: Namespace) -> None:
+    """Through the nodes. A chunk counts from its last sample, and an utterance from the true end of its sentence."""
+    from ssl_ros.conversions.decoding import nanoseconds  # these need ROS
+    from ssl_tools.ros.nodes import running_nodes
+    from ssl_tools.ros.player import Player
+    from ssl_tracking.msg import Utterance, UtteranceChunk
+
+    folder, chunks, known = _scenes(options)[0].folder, [], []
+
+    def on_chunk(message: UtteranceChunk) -> None:
+        last = nanoseconds(message.header.stamp) / 1e9 + len(message.audio.data) / 2 / RATE
+        chunks.extend([] if message.last else [time.time() - last])
+
+    recording = open_recording(Request(folder))
+    with running_nodes(recording.rig, folder / "rig.yaml", Settings()) as graph:
+        graph.node.create_subscription(UtteranceChunk, "utterances/chunks", on_chunk, 200)
+        graph.node.create_subscription(Utterance, "utterances", lambda _: known.append(time.time()), 50)
+        player = Player(graph.node, recording)
+        for wait in player.play():
+            graph.wait(wait)
+    since = np.subtract.outer(known, [player.shift / 1e9 + one.end for one in talk.true_utterances(folder)])
+    ends = since[np.abs(since - 0.5).argmin(axis=0), np.arange(since.shape[1])]
+    rows = [[name, *np.percentile(one, [50, 99, 100]).round(2)] for name, one in (("chunks", chunks), ("ends", ends))]
+    print_table("Seconds of delay", ["of", "median", "99%", "longest"], rows)
 
 
 def hour(options: Namespace) -> None:
@@ -138,7 +165,7 @@ def _by_ear(row: board.Row):
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (talkers, faces, baselines, cost, hour)}
+    parts = {part.__name__: part for part in (talkers, faces, baselines, cost, delays, hour)}
     parser = harness.parser(__doc__, parts)
     parser.add_argument("--keep", type=Path, default=Path("out/scoreboard"), metavar="DIR", help="for the scenes")
     options = harness.parse(parser, needs_speech=lambda _: False)

@@ -139,7 +139,7 @@ def cost(options: Namespace) -> None:
         began = time.perf_counter()
         Gallery(path).close()
         opening, seconds = time.perf_counter() - began, {None: [], path: []}
-        for chosen in (None, path) * 3:
+        for chosen in (None, path) * 2:
             states = ssl_track.track(folder, gallery=chosen)
             began, length = time.process_time(), list(states)[-1].t
             seconds[chosen].append((time.process_time() - began) / length)
@@ -151,7 +151,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (counts, strangers, scenes, real, cost)}
     parser = harness.parser(__doc__, parts)
     parser.add_argument("--keep", type=Path, default=Path("out/recognition"), metavar="DIR", help="for the scenes")
-    parser.add_argument("--casts", type=int, nargs="+", default=[0, 1, 2, 3], metavar="N", help="0 to 6")
+    parser.add_argument("--casts", type=int, nargs="+", default=[4, 5], metavar="N", help="of 0 to 6; 0 to 3 were seen")
     options = harness.parse(parser, needs_speech=lambda _: False)
     for name in [options.only] if options.only else parts:
         parts[name](options)

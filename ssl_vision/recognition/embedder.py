@@ -16,7 +16,7 @@ from ssl_vision.recognition.dlib_network import FILE, SIDE, convert
 
 SMALLEST = 30  # px
 SOUGHT = 48  # px to which a face is scaled to find it again, in a patch of twice that
-MOST_TURN = 0.35  # of the nose's offset: about 45°
+MOST_TURN = 0.24  # of the nose's offset: about 35°. Beyond it, one person's faces are often as unlike as two's.
 # Where the network wants the eyes, the nose and the mouth's corners, or failing those a frontal Haar box.
 LANDMARKS = np.array([[46.7, 44.5], [100.7, 44.1], [72.6, 76.1], [51.0, 99.2], [95.2, 98.9]])
 BOX_CENTRE, BOX_SIZE = np.array([73.4, 62.2]), 145
