@@ -26,7 +26,7 @@ rig:
 people:
   - path: [[0, 3.1, 3.4, 1.6], [13, 3.1, 3.4, 1.6], [17, 3.5, 2.9, 1.6], [24, 3.5, 2.9, 1.6]]
   - {position: [3.0, 1.2, 1.75]}
-conversation: {gap: [0.4, 0.8]}
+conversation: {gap: [0.4, 0.8], to_robot: 0.75}
 posters:
   - {position: [5.98, 2.0, 1.7], facing_deg: 180, face_width: 0.25}
 noises:
