@@ -26,7 +26,7 @@ class Presence:
         now, arrived = estimates.stamp, []
         for track in estimates.tracks:
             stay = self._stays.setdefault(track.id, _Stay(now))
-            stay.last, stay.going = now, track.going and not estimates.blind
+            stay.last, stay.going = now, track.going
             if not stay.arrived and (track.id in talking or abs(now - stay.since) >= SETTLING):
                 stay.arrived = True
                 arrived.append(track.id)

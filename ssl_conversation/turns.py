@@ -42,7 +42,7 @@ class Turns:
         now, begun, turns = estimates.stamp, [], []
         self._ended_at = {number: end for number, end in self._ended_at.items() if abs(now - end) < LOOK_BACK}
         self._since = since = now if self._since is None else min(self._since, now)
-        going_on = estimates.awaited | {one.id for one in estimates.tracks}
+        going_on = estimates.going_on
         # A track that was merged or renumbered goes on under another id, which must not take the same sound again.
         since = max([since, *(own.end for number, own in self._open.items() if number not in going_on)])
         for track in estimates.tracks:

@@ -58,9 +58,10 @@ class Voices:
     def follow(self, turns: Sequence[Turn]) -> None:
         now = self._frames[-1][1].stamp if self._frames else 0
         for turn in turns:
-            new = _Take(turn, VoiceStream(self._settings), turn.lateness, now)
-            take = self._takes.setdefault((turn.id, turn.start), new)
-            take.turn, take.news_at = turn, now
+            if take := self._takes.get(key := (turn.id, turn.start)):
+                take.turn, take.news_at = turn, now
+            else:
+                self._takes[key] = _Take(turn, VoiceStream(self._settings), turn.lateness, now)
 
     def chunks(self) -> Iterator[VoiceChunk]:
         """What is new of each turn. Put together, a turn's chunks are its samples."""

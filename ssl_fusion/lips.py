@@ -60,7 +60,7 @@ class LipReader:
             self._give(self._unplaced, faces)
         for talker in faces:
             if talker.speaking and talker.speech:
-                alike = [one for one in faces if self._sound_alike(one, talker)]
+                alike = [one for one in faces if one is talker or self._sound_alike(one, talker)]
                 chosen = self._give(talker.speech, alike) if len(alike) > 1 else []
                 silenced |= {talker.id} if chosen and talker not in chosen else set()
         people = tuple(self._as_read(one, one.id in silenced, now) for one in people)
@@ -70,7 +70,7 @@ class LipReader:
         odds = list(map(self._log_odds, faces))
         chosen = [one for one, own in zip(faces, odds, strict=True) if own > max(0, max(odds) - MARGIN)]
         for one in chosen:
-            since = max(speech.began, speech.spoke_at - RECENT, one.lips[0][0] - SECOND)
+            since = max(speech.began, speech.spoke_at - RECENT)
             self._given[one.id] = _continued(self._given.get(one.id), speech._replace(began=since))
         return chosen
 

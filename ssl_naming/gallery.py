@@ -187,7 +187,7 @@ class Gallery:
                 blobs = [row[5] for row in rows if row[4] == sense]
                 whole = all(isinstance(one, bytes) and len(one) == 4 * length for one in blobs)
                 if not (whole and np.isfinite(vectors := np.frombuffer(b"".join(blobs), "<f4")).all()):
-                    raise InputError(f"{self._database.path}: the gallery is damaged: person {person}'s {sense} is")
+                    raise InputError(f"{self._database.path}: the gallery is damaged in person {person}'s {sense}")
                 own[sense] = vectors.reshape(-1, length)
             self.entries[person] = Entry(person, name or "", times[0], times[1], len(own[FACE]), len(own[VOICE]))
             self._typical[person] = _typical_of(own)

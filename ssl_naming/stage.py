@@ -62,7 +62,7 @@ class NamingStage:
     def update(self, estimates: Estimates) -> Estimates:
         """Takes all that are published, and gives their tracks a person."""
         step, self._now = min(max(estimates.stamp - self._now, 0), LOOK), estimates.stamp
-        going_on = estimates.awaited | {one.id for one in estimates.tracks}
+        going_on = estimates.going_on
         self._stays = {number: stay for number, stay in self._stays.items() if number in going_on}
         for track in estimates.tracks:
             stay = self._stays.setdefault(track.id, Stay(self._now, self._now))

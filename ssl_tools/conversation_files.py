@@ -5,14 +5,12 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from html import escape
-from io import BytesIO
 from pathlib import Path
-
-import soundfile
 
 from ssl_core.types.conversation import RATE, Turn
 from ssl_core.types.estimates import Estimates
 from ssl_core.units import to_seconds
+from ssl_tools.files import write_wav
 from ssl_track.tables import table_writer
 
 UTTERANCES, RTTM, EVENTS, SUBTITLES = "utterances.csv", "utterances.rttm", "events.csv", "utterances.vtt"
@@ -50,9 +48,9 @@ def conversation_writer(
 
 
 def _write_sound(folder: Path, name: str, utterance: Turn) -> str:
-    soundfile.write(encoded := BytesIO(), utterance.samples, RATE, "PCM_16", format="WAV")
+    assert utterance.samples is not None
     (folder / name).parent.mkdir(exist_ok=True)
-    (folder / name).write_bytes(encoded.getvalue())
+    write_wav(folder / name, utterance.samples, RATE)
     return name
 
 

@@ -179,8 +179,7 @@ class Pipeline:
         """Tracks all that is still waiting, and ends the utterances. Call it when the input has ended."""
         for stream, rechunker in self._rechunkers.items():
             self._put_sound(stream, rechunker.flush())
-        due = [one for timed in self._merger.take_ready(everything=True) for one in self.feed(*timed)]
-        if due := due + self.advance(self._now + 1):
+        if due := self._feed_ready(everything=True) + self.advance(self._now + 1):
             due[-1] = self.conversation.close(due[-1])
         elif (
             self._last and (closed := self.conversation.close(replace(self._last, events=(), utterances=()))).utterances
@@ -271,7 +270,10 @@ class Pipeline:
         return stamp
 
     def _release(self) -> list[State]:
-        return [State.of(one) for timed in self._merger.take_ready() for one in self.feed(*timed)]
+        return list(map(State.of, self._feed_ready()))
+
+    def _feed_ready(self, everything: bool = False) -> list[Estimates]:
+        return [one for timed in self._merger.take_ready(everything) for one in self.feed(*timed)]
 
     def _fuse(self, measurement: Measurement) -> None:
         self._show(measurement)

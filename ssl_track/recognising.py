@@ -17,7 +17,7 @@ class Recognition:
         voice = voice_embedder(health[FUSION]) if rig.arrays else None
         face = face_embedder(settings.vision, health[FUSION]) if rig.cameras else None
         self.naming = NamingStage(open_gallery(gallery, voice, face), settings.recognition, tracks, health[FUSION])
-        self.voices = voice and VoiceSampler(voice)
+        self.voices = VoiceSampler(voice) if voice else None
         self.faces = {name: FaceSampler(face) for name in rig.cameras if face}
         self.tap: Callable[[Sample], None] = lambda _: None
 

@@ -105,7 +105,7 @@ def read_table(path: Path, columns: Sequence[str], may_be_nan: Sequence[str] = (
         for column in columns:
             text = "".join(row[header.index(column) :][:1]).strip()
             try:
-                missing = column in may_be_nan and text.lower() in ("nan", "")
+                missing = column in may_be_nan and text.lower() == "nan"
                 cells[column].append(math.nan if missing else _parse(column, text, decimal_comma=delimiter != ","))
             except ValueError as error:
                 raise InputError(f"{path}: line {number}: '{text}' is not a valid {column}") from error

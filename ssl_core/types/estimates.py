@@ -79,5 +79,10 @@ class Estimates:
     utterances: tuple[Turn, ...] = ()  # likewise: ended turns, with the sound and the words that were asked for
 
     @property
+    def going_on(self) -> frozenset[int]:
+        """The ids that are published, or may be again."""
+        return self.awaited.union(track.id for track in self.tracks)
+
+    @property
     def speaker(self) -> Estimate | None:
         return next((track for track in self.tracks if track.id == self.speaker_id), None)

@@ -3,7 +3,7 @@
 import math
 
 from ssl_core.units import SECOND, to_seconds
-from ssl_fusion.evidence.sight import FACE_SEARCH
+from ssl_fusion.evidence.sight import is_unfound
 from ssl_fusion.filters.observations.sighting import Sighting
 from ssl_fusion.track import SEEN_HOLD, Track
 
@@ -23,6 +23,6 @@ def weigh(track: Track, sighting: Sighting) -> Track:
 
 def facing_of(track: Track) -> float:
     """NaN for someone out of view. Whoever is in view and shows no face is turned away."""
-    unfound = track.missed_for > 2 * FACE_SEARCH and track.stamp - track.sought_at < SEEN_HOLD
+    unfound = is_unfound(track) and track.stamp - track.sought_at < SEEN_HOLD
     fresh = [chance for judged_at, chance in track.facing.values() if track.seen and track.stamp - judged_at < FRESH]
     return max(fresh, default=0.0 if unfound else math.nan)

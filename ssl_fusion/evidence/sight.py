@@ -40,9 +40,14 @@ def missed(track: Track, frame: CameraFrame, tracks: list[Track], max_range: flo
     )
 
 
+def is_unfound(track: Track) -> bool:
+    """It has been in view for long enough that a face would have been found."""
+    return track.missed_for > 2 * FACE_SEARCH
+
+
 def is_faceless(track: Track) -> bool:
     """Never seen, or still talking while its face is not found: that may have been a false one."""
-    return not track.sighting or (track.missed_for > 2 * FACE_SEARCH and track.sounding > 0.5)
+    return not track.sighting or (is_unfound(track) and track.sounding > 0.5)
 
 
 def _is_in_view(track: Track, frame: CameraFrame, max_range: float) -> bool:

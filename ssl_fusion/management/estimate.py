@@ -9,7 +9,7 @@ from ssl_core.types.estimates import FACE_BIAS, Estimate, Speech, Status
 from ssl_core.units import Array, to_seconds
 from ssl_fusion.evidence.facing import facing_of
 from ssl_fusion.evidence.memory import walking_speed
-from ssl_fusion.evidence.sight import FACE_SEARCH
+from ssl_fusion.evidence.sight import is_unfound
 from ssl_fusion.filters.range_guard import line_of_sight
 from ssl_fusion.filters.state import MOTION, POSITION, allow_any_face
 from ssl_fusion.stepper import NEVER
@@ -57,4 +57,4 @@ def estimate(track: Track, number: int, settings: Settings, wandering: float) ->
 def _is_going(track: Track, outward: Array) -> bool:
     """Whoever was walking up to the robot has not left, if the camera merely turns from them."""
     approaching = outward[:2].dot(track.pace) < -math.hypot(*track.pace) / 2
-    return (walking_speed(track) > 0 and not approaching) or track.missed_for > 2 * FACE_SEARCH
+    return (walking_speed(track) > 0 and not approaching) or is_unfound(track)

@@ -125,7 +125,5 @@ class SphereStepper:
         covariance = track.state.covariance.copy()
         covariance[POSITION, POSITION] += RANGE_SPREAD**2 * np.outer(direction, direction) + self._noise
         motion = track.origin + distance * direction, distance * track.state.velocity, distance**2 * covariance
-        speech = Speech(
-            track.key.stamp, track.active_at, track.active_at, math.inf
-        )  # an active track has given proof enough
+        speech = Speech(track.key.stamp, track.active_at, track.active_at, math.inf)  # being active is proof enough
         return Estimate(number, Status.CONFIRMED, *motion, self._is_speaking(track), False, False, speech=speech)

@@ -1,15 +1,13 @@
 """Writes a scene as a recording folder."""
 
-from io import BytesIO
 from pathlib import Path
 
 import cv2
 import numpy as np
-import soundfile
 import yaml
 
 from ssl_core.config.rig import Camera
-from ssl_core.units import Array
+from ssl_tools.files import write_bytes, write_wav
 from ssl_tools.progress import progress
 from ssl_tools.simulator.acoustics import render_audio
 from ssl_tools.simulator.optics import render_video, sense_depth
@@ -60,7 +58,7 @@ def _write_video(scene: Scene, camera: Camera, folder: Path) -> None:
             if depth is not None:
                 depths.mkdir(exist_ok=True)
                 name = f"{round(1e6 * number / scene.frame_rate):09d}.png"
-                _write(depths / name, cv2.imencode(".png", sense_depth(depth, scene.video, random))[1].tobytes())
+                write_bytes(depths / name, cv2.imencode(".png", sense_depth(depth, scene.video, random))[1].tobytes())
 
 
 def _write_audio(scene: Scene, folder: Path) -> None:
@@ -72,19 +70,5 @@ def _write_audio(scene: Scene, folder: Path) -> None:
         if array.playback_channel is not None:
             stream[:, array.playback_channel] = playback
         if array.playback_topic:
-            _write_wav(folder / f"{array.name}.playback.wav", playback, scene.sample_rate)
-        _write_wav(folder / f"{array.name}.wav", stream, scene.sample_rate)
-
-
-def _write_wav(path: Path, samples: Array, rate: int) -> None:
-    """Through Python, since libsndfile does not say why it failed."""
-    soundfile.write(encoded := BytesIO(), samples, rate, "PCM_16", format="WAV")
-    _write(path, encoded.getvalue())
-
-
-def _write(path: Path, data: bytes) -> None:
-    """With the file's name in the error, which only a failure to open has by itself."""
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
+            write_wav(folder / f"{array.name}.playback.wav", playback, scene.sample_rate)
+        write_wav(folder / f"{array.name}.wav", stream, scene.sample_rate)
