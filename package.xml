@@ -27,6 +27,7 @@
   <exec_depend>rviz2</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>trajectory_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <!-- rosdep has no keys for opencv-data and libportaudio2, which come with the first two. `ssl-track setup` adds what apt lacks. -->
