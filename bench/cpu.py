@@ -164,18 +164,8 @@ def growth(folder: Path, options: Namespace) -> None:
     print_table("Growth with length, 4 microphones", ["recording", "CPU", "memory"], rows)
 
 
-def hour(folder: Path, options: Namespace) -> None:
-    from scenarios.live import over_an_hour  # needs ROS
-
-    memory = over_an_hour(humanoid(folder, FIRST_SEED, options.speech))
-    rows = [(name, *(f"{one:.0f}" for one in samples)) for name, samples in memory.items()]
-    print_table(
-        "The nodes' MB over an hour of input", ["node", *(f"{10 * n} min" for n in range(1, len(rows[0])))], rows
-    )
-
-
 def main() -> None:
-    everything = {part.__name__: part for part in (audio, vision, parts, live, command, growth, hour, command_hour)}
+    everything = {part.__name__: part for part in (audio, vision, parts, live, command, growth, command_hour)}
     parser = harness.parser(__doc__, everything)
     parser.add_argument(
         "--odas", type=lambda path: Path(path).resolve(), metavar="PATH", help="of the odaslive program"

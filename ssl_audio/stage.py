@@ -67,11 +67,19 @@ class AudioStage:
         self._sample_rate = 0  # the parts below are made for the first audio's rate
         self._framer: Framer
         self._finder: Finder
+        self._gate: DelayGate
 
     @property
     def lacking(self) -> float:
         """Seconds of audio that the next block still needs."""
         return self._stream.lacking
+
+    def retune(self, settings: Settings) -> None:
+        """What has been learnt of the noise stays."""
+        self._settings, self._survey = settings.audio, None
+        self.intake.own_voice.retune(settings.audio)
+        if self._sample_rate and not self._array.is_lone:
+            self._finder.settings, self._gate = settings.audio, self._delay_gate()
 
     def measure(self) -> list[AudioBlock]:
         """The blocks that what was pushed into the `intake` completes, as far as their poses are known."""
@@ -124,8 +132,12 @@ class AudioStage:
             axes = shell.axes if shell else spanned_axes(microphones)
             self._body = Body(microphones, axes, bool(shell), framer.step / framer.sample_rate)
         self._finder = make_finder(self._geometry, framer, self._settings, self._health, self._body)
-        self._gate = DelayGate(microphones, self._speed, framer.sample_rate, self._array.masks, self._settings)
+        self._gate = self._delay_gate()
         self._heard = self._survey = None
+
+    def _delay_gate(self) -> DelayGate:
+        microphones, speed, _ = self._geometry
+        return DelayGate(microphones, speed, self._framer.sample_rate, self._array.masks, self._settings)
 
     def _measure(self, piece: Piece, pose: Pose) -> AudioBlock:
         stamp, samples, spectra, speech_band = piece

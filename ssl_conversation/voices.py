@@ -49,6 +49,11 @@ class Voices:
         self._speaker = VoiceStream(settings)
         self.estimates = Estimates(0)  # the latest
 
+    def retune(self, settings: VoiceSettings) -> None:
+        """An utterance keeps the beam that it began with."""
+        if settings.beamformer != self._settings.beamformer:
+            self._settings, self._speaker = settings, VoiceStream(settings)
+
     def hear(self, chunk: AudioChunk, block: AudioBlock | None) -> None:
         """The latest `block` says where the array is."""
         for frame in self._analysis.push(chunk):

@@ -30,7 +30,7 @@ LEVELS = 400  # that are kept
 
 class LipReader:
     def __init__(self, speaking_hold: float) -> None:
-        self._hold = to_stamp(speaking_hold)
+        self.hold = to_stamp(speaking_hold)
         self._levels: deque[tuple[int, float]] = deque(maxlen=LEVELS)  # of the array that listens
         self._blocks: dict[str, AudioBlock] = {}  # the last of each array
         self._unplaced: Speech | None = None  # what a lone microphone has heard
@@ -56,7 +56,7 @@ class LipReader:
             return estimates
         self._given = {number: one for number, one in self._given.items() if number in estimates.awaited}
         silenced = set()
-        if self._unplaced and 0 <= now - self._unplaced.spoke_at < self._hold:
+        if self._unplaced and 0 <= now - self._unplaced.spoke_at < self.hold:
             self._give(self._unplaced, faces)
         for talker in faces:
             if talker.speaking and talker.speech:
@@ -98,7 +98,7 @@ class LipReader:
         given = self._given.get(track.id)
         if not silenced and (not given or (track.speech and track.speech.spoke_at >= given.spoke_at)):
             return track
-        return replace(track, speech=given, speaking=bool(given and 0 <= now - given.spoke_at < self._hold))
+        return replace(track, speech=given, speaking=bool(given and 0 <= now - given.spoke_at < self.hold))
 
     def _floor(self, people: Sequence[Estimate], by_ear: int) -> int:
         """Whoever has it keeps it until they are silent and someone else talks."""

@@ -30,8 +30,7 @@ class FusionStage:
         self._rig, self._health = rig, health
         self.tracker = Tracker(rig, settings, health)
         self.watchdog = Watchdog((one.name for one in rig.sensors), health)
-        window = settings.fusion.late_window
-        self._clocks = Clocks({one.name: to_stamp(window + max(one.latency, 0)) for one in rig.sensors})
+        self._clocks = Clocks(_rightful_delays(rig, settings))
         self._paths = {one.name: Trajectory(POSES) for one in rig.sensors}
         self._steady, self._lips = SteadyFrame(), LipReader(settings.tracks.speaking_hold)
         self._listening = rig.main_array(settings.voice.array).name if rig.arrays else ""
@@ -44,6 +43,11 @@ class FusionStage:
             if settings.fusion.self_calibrate and not array.is_lone and shape_of(array.microphones)[1]
             if rig.cameras or array.parent != rig.frame
         }
+
+    def retune(self, settings: Settings) -> None:
+        self.tracker.retune(settings)
+        self._clocks.delays = _rightful_delays(self._rig, settings)
+        self._lips.hold = to_stamp(settings.tracks.speaking_hold)
 
     def add(self, measurement: Measurement, arrival: int) -> list[Measurement]:
         """Gives those that the tracker has now used, as it used them. `arrival` is on the receiver's clock."""
@@ -118,3 +122,7 @@ class FusionStage:
         seconds = to_seconds(stamp - estimates.stamp)
         known = [one for one in estimates.tracks + estimates.candidates if one.seen or one.status is Status.SCENERY]
         return [replace(one, position=one.position + seconds * one.velocity) for one in known]
+
+
+def _rightful_delays(rig: Rig, settings: Settings) -> dict[str, int]:
+    return {one.name: to_stamp(settings.fusion.late_window + max(one.latency, 0)) for one in rig.sensors}

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import replace
 
-from ssl_core.config.rig import Rig
+from ssl_core.config.rig import Rig, Room
 from ssl_core.config.settings import Settings
 from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
@@ -29,20 +29,22 @@ class Tracker:
     """
 
     def __init__(self, rig: Rig, settings: Settings, health: Health) -> None:
-        self._settings, self._room = settings, rig.room
-        self._stepper: Stepper
-        self.place_room(None)
-        self._consistency: dict[str, Consistency] = defaultdict(lambda: Consistency(settings.fusion.consistency_window))
-        self._window = to_stamp(settings.fusion.late_window)
-        self._limit = settings.tracks.limit
+        self._room = rig.room
+        self.retune(settings)
         self._health = health
         self._names = Names()
         self.reset()
 
+    def retune(self, settings: Settings) -> None:
+        """The tracks are all in the snapshots, and so they stay."""
+        self._settings, self._stepper = settings, _stepper_for(settings, self._room)
+        self._consistency: dict[str, Consistency] = defaultdict(lambda: Consistency(settings.fusion.consistency_window))
+        self._window, self._limit = to_stamp(settings.fusion.late_window), settings.tracks.limit
+
     def place_room(self, rig_frame: Pose | None) -> None:
         """For measurements that are in another frame than the rig's."""
-        settings, room = self._settings, self._room and replace(self._room, pose=rig_frame)
-        self._stepper = SphereStepper(settings) if settings.fusion.method == "m3k" else KalmanStepper(settings, room)
+        self._room = self._room and replace(self._room, pose=rig_frame)
+        self._stepper = _stepper_for(self._settings, self._room)
 
     def reset(self) -> None:
         """Forgets everyone. Ids are not used again."""
@@ -126,6 +128,10 @@ class Tracker:
             cause = f"came {to_seconds(-lead):.2f} s behind the other data, too late to be used"
         self._health.fault("too late" if lead < 0 else "too early", f"'{measurement.sensor}' {cause}")
         return False
+
+
+def _stepper_for(settings: Settings, room: Room | None) -> Stepper:
+    return SphereStepper(settings) if settings.fusion.method == "m3k" else KalmanStepper(settings, room)
 
 
 def _order(measurement: Measurement) -> tuple[int, str]:

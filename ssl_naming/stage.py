@@ -40,7 +40,7 @@ class Tracks(Protocol):
 
 class NamingStage:
     def __init__(self, gallery: Gallery, settings: RecognitionSettings, tracks: Tracks, health: Health) -> None:
-        self.gallery, self._settings, self._tracks, self._health = gallery, settings, tracks, health
+        self.gallery, self.settings, self._tracks, self._health = gallery, settings, tracks, health
         self._stays: dict[int, Stay] = {}  # by id
         self._now, self._looked_at = 0, -LOOK
         self._forget_the_unnamed()
@@ -107,11 +107,11 @@ class NamingStage:
         for other, held in self._stays.items():
             if self._are_together(number, other) and ratios.get(held.person, math.inf) < CLEAR:
                 del ratios[held.person]
-        if self._settings.enrolled_only:
+        if self.settings.enrolled_only:
             ratios = {person: one for person, one in ratios.items() if self.gallery.entries[person].name}
         best = max(ratios, key=ratios.__getitem__, default=0)
         if not best or ratios[best] < UNLIKE:
-            if sum(map(len, stay.vectors.values())) >= ENOUGH and not self._settings.enrolled_only:
+            if sum(map(len, stay.vectors.values())) >= ENOUGH and not self.settings.enrolled_only:
                 stay.is_new = True
                 self._store(stay, stay.vectors)
             return
@@ -184,7 +184,7 @@ class NamingStage:
             self._tracks.end(number)
 
     def _forget_the_unnamed(self) -> None:
-        if days := self._settings.forget_after_days:
+        if days := self.settings.forget_after_days:
             here, since = {stay.person for stay in self._stays.values()}, time.time() - days * DAY
             entries = self.gallery.entries.values()
             if old := [

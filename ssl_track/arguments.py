@@ -80,6 +80,12 @@ def pose(position: ArrayLike, xyzw: ArrayLike) -> tuple[list[float], list[float]
     return place.tolist(), turn.tolist()
 
 
+def numbers(values: ArrayLike, count: int, name: str) -> Array:
+    if (given := _array(values, name).astype(float)).shape != (count,) or not np.isfinite(given).all():
+        raise InputError(f"{name} must be {count} finite numbers, not {given!s:.60}")
+    return given
+
+
 def _array(values: Any, name: str) -> Array:
     try:
         if (given := np.asarray(values)).dtype.kind in "iuf":

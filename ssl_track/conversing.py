@@ -5,6 +5,7 @@ from dataclasses import replace
 from ssl_conversation.stage import ConversationStage
 from ssl_conversation.voices import Voices
 from ssl_conversation.words.transcriber import Transcriber
+from ssl_core.config.settings import VoiceSettings
 from ssl_core.types.conversation import VoiceChunk
 from ssl_core.types.estimates import Estimates
 
@@ -13,6 +14,13 @@ class Conversation:
     def __init__(self, voices: Voices | None, transcriber: Transcriber | None) -> None:
         self._stage, self.voices, self.transcriber = ConversationStage(), voices, transcriber
         self.chunks: list[VoiceChunk] = []  # that the last update gave
+
+    def retune(self, settings: VoiceSettings) -> None:
+        """Raises InputError, and changes nothing, for a language that the recogniser lacks."""
+        if self.transcriber:
+            self.transcriber.listen_for(settings.language)
+        if self.voices:
+            self.voices.retune(settings)
 
     def update(self, estimates: Estimates, closing: bool = False) -> Estimates:
         """Adds to their turns, events and utterances."""

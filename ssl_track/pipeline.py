@@ -16,7 +16,7 @@ from ssl_conversation.voices import Voices
 from ssl_conversation.words.transcriber import Transcriber
 from ssl_core.config.rig import Rig
 from ssl_core.config.rig_file import load_rig
-from ssl_core.config.settings import Settings, load_settings
+from ssl_core.config.settings import Settings, load_settings, retuned
 from ssl_core.errors import InputError
 from ssl_core.geometry.frames import FrameTree, Transform
 from ssl_core.health import FUSION, Health
@@ -76,7 +76,7 @@ class Pipeline:
             raise InputError("give a rig or an array's model, not both")
         self.rig = rig = rig if isinstance(rig, Rig) else load_rig(rig)
         self._fov = None if fov is None else assumed.checked_fov(fov)
-        chosen = settings if isinstance(settings, Settings) else load_settings(preset, settings)
+        self._settings = chosen = settings if isinstance(settings, Settings) else load_settings(preset, settings)
         self.on_fault: Callable[[str, str, str], None] = self._log_once  # of a stage's name, a kind and a message
         self.health = {name: Health(partial(self._fault, name)) for name in (*rig.arrays, *rig.cameras, FUSION)}
         self.taps: list[Tap] = []  # each is shown the sound as it is cleaned, every measurement and every search
@@ -174,6 +174,17 @@ class Pipeline:
         stamp = self._in_order(stream := ("robot_speaking", ""), t)
         self._merger.put(stream, stamp, RobotSpeaking(stamp, bool(speaking)))
         return self._release()
+
+    def retune(self, settings: Mapping[str, object]) -> None:
+        """Changes all of these settings, or raises InputError and changes none. The tracks go on."""
+        chosen = retuned(self._settings, settings)
+        self.conversation.retune(chosen.voice)  # first, since it alone may refuse
+        self._settings = chosen
+        self._fusion.retune(chosen)
+        for stage in self.stages.values():
+            stage.retune(chosen)
+        if self.recognition:
+            self.recognition.naming.settings = chosen.recognition
 
     def flush(self) -> list[State]:
         """Tracks all that is still waiting, and ends the utterances. Call it when the input has ended."""

@@ -50,6 +50,10 @@ class VisionStage:
     def seeks_bodies(self) -> bool:
         return bool(self._detectors and self._detectors.bodies)
 
+    def retune(self, settings: Settings) -> None:
+        self._settings, self._depth.face_width = settings, settings.people.face_width
+        self._search = None
+
     def look(self, estimates: Estimates) -> Look | None:
         """Searches the newest queued picture whose pose is known, and drops those before it."""
         ready, lens = self.intake.take_ready(), self.intake.lens

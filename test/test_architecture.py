@@ -8,7 +8,7 @@ from helpers import ROOT
 LAYERS = [
     {"ssl_core"},
     {"ssl_audio", "ssl_vision", "ssl_fusion"},
-    {"ssl_conversation", "ssl_naming"},
+    {"ssl_conversation", "ssl_naming", "ssl_gaze"},
     {"ssl_ros"},
     {"ssl_track"},
     {"ssl_tools"},

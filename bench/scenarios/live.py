@@ -6,38 +6,22 @@ import time
 from bisect import bisect_left
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
 
 from scenarios import laptop
+from scenarios.looped import Looped
 from ssl_core.config.settings import Settings
-from ssl_core.types.events import Picture, Timed
+from ssl_core.types.events import Picture
 from ssl_core.units import Array, to_stamp
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_ros.conversions.messages import read_tdoa
 from ssl_tools.ros.nodes import Graph, running_nodes
 from ssl_tools.ros.player import Player
-from ssl_track.inputs.opening import open_recording
-from ssl_track.inputs.recording import Request
 from ssl_tracking.msg import FaceArray, TdoaArray
-
-HOUR_SPEED = 5  # times real time
-
-
-class Looped:
-    """A recording held in memory, so that decoding it takes no CPU from the nodes, and played several times."""
-
-    def __init__(self, folder: Path, times: int) -> None:
-        recording = open_recording(Request(folder))
-        self.rig, self.start, self.duration = recording.rig, 0, times * recording.duration
-        self._events, self._times, self._period = list(recording.events()), times, to_stamp(recording.duration)
-
-    def events(self) -> Iterator[Timed]:
-        for shift in range(0, self._times * self._period, self._period):
-            yield from ((at + shift, replace(event, stamp=event.stamp + shift)) for at, event in self._events)
 
 
 class Timing(Player):
@@ -111,20 +95,3 @@ def in_real_time(folder: Path, times: int, busy: Collection[str] = ()) -> Load:
     shares = (cpu - first) / recording.duration
     searched = len(frames) / sum(isinstance(event, Picture) for _, event in recording.events())
     return Load(*(dict(zip(names, one, strict=True)) for one in (shares, memory)), np.array(delays) / 1e9, searched)
-
-
-def over_an_hour(folder: Path) -> dict[str, list[float]]:
-    """Each node's MB after every ten minutes of input, which is played faster than real time."""
-
-    class Hurried(Player):
-        def now(self) -> int:
-            return started + HOUR_SPEED * (time.time_ns() - started)
-
-    recording, started, samples = Looped(folder, 180), time.time_ns(), []
-    with running_nodes(recording.rig, folder / "rig.yaml", Settings()) as graph:
-        player = Hurried(graph.node, recording)
-        for wait in player.play():
-            if player.shift and player.now() - player.shift >= to_stamp(600 * (len(samples) + 1)):
-                samples.append(usage(graph)[1])
-            graph.wait(wait / HOUR_SPEED)
-        return dict(zip(graph.processes, np.transpose(samples).tolist(), strict=True))

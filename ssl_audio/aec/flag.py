@@ -11,7 +11,7 @@ from ssl_core.units import to_stamp
 class SpeakingFlag:
     def __init__(self, longest: float, health: Health) -> None:
         """A flag that has been true for `longest` seconds has stuck."""
-        self._longest, self._health = longest, health
+        self.longest, self._health = longest, health
         self._changes: deque[RobotSpeaking] = deque(maxlen=64)
         self._latest = 0
 
@@ -27,11 +27,11 @@ class SpeakingFlag:
         self._latest, until = end, end
         for change in reversed(self._changes):
             if change.stamp <= end and change.speaking:
-                if min(until, end) - change.stamp <= to_stamp(self._longest):
+                if min(until, end) - change.stamp <= to_stamp(self.longest):
                     return True
                 self._health.fault(
                     "robot_speaking stuck",
-                    f"robot_speaking has been true for over {self._longest:g} s (audio.longest_robot_speech), "
+                    f"robot_speaking has been true for over {self.longest:g} s (audio.longest_robot_speech), "
                     "and is ignored until it has been false",
                 )
             if change.stamp <= start:

@@ -18,6 +18,9 @@ class OwnVoice:
         self.flag = SpeakingFlag(settings.longest_robot_speech, health)
         self._muted_for = 0
 
+    def retune(self, settings: AudioSettings) -> None:
+        self._ringing, self.flag.longest = to_stamp(settings.robot_echo), settings.longest_robot_speech
+
     def drowns(self, start: int, end: int) -> bool:
         """Whether the audio between two stamps holds the robot's voice uncancelled. To be asked for every block."""
         flagged = self.flag.was_up(start - self._ringing, end)

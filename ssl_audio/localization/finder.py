@@ -15,6 +15,8 @@ from ssl_core.units import Array
 
 
 class Finder(Protocol):
+    settings: AudioSettings  # those that are not fixed may be replaced at any time
+
     def find(self, spectra: Array, turning: bool, echo: Array | None = None) -> list[Source]:
         """From one block (bins, frames, microphones), strongest first. `echo` is what was cancelled from it."""
 

@@ -17,7 +17,7 @@ class PairwiseFinder:
 
     def __init__(self, longest: Array, framer: Framer, settings: AudioSettings) -> None:
         """`longest` (microphones, microphones) are the delays that the array's shape allows."""
-        self._settings = settings
+        self.settings = settings
         self._band = framer.band
         self._omega = 2 * np.pi * framer.frequencies
         self._pairs = all_pairs(len(longest))
@@ -43,7 +43,7 @@ class PairwiseFinder:
         aligned = phases * np.exp(1j * delays[:, None] * self._omega)
         variances = 2 * (aligned.imag**2 @ self._omega**2) / curvature**2  # neighbouring bins overlap
         peaks = aligned.real.mean(axis=1)
-        strength = min(float(np.mean(peaks * (peaks > self._settings.peak_threshold))), 1.0)
+        strength = min(float(np.mean(peaks * (peaks > self.settings.peak_threshold))), 1.0)
         return (
-            [Source(self._pairs, delays, variances, peaks, strength)] if strength > self._settings.min_strength else []
+            [Source(self._pairs, delays, variances, peaks, strength)] if strength > self.settings.min_strength else []
         )

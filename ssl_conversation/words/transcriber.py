@@ -15,8 +15,10 @@ BACKLOG = 20 * SECOND  # of speech that may wait, beside the newest utterance
 
 
 class Transcriber:
-    def __init__(self, words: Callable[[Array], str], health: Health) -> None:
-        self._words, self._health = words, health
+    def __init__(
+        self, words: Callable[[Array], str], health: Health, listen_for: Callable[[str], None] = lambda language: None
+    ) -> None:
+        self._words, self._health, self.listen_for = words, health, listen_for
         self._thread = ThreadPoolExecutor(1)
         self._jobs: deque[tuple[Turn, Future[str]]] = deque()
         self.patient = False  # for a recording: a backlog is waited for, and nothing is left out
@@ -25,7 +27,7 @@ class Transcriber:
     def of(cls, model: str, settings: VoiceSettings, health: Health) -> "Transcriber":
         whisper = Whisper(model, settings.language)
         health.models.append(model)
-        return cls(whisper.words, health)
+        return cls(whisper.words, health, whisper.listen_for)
 
     @property
     def is_busy(self) -> bool:

@@ -29,8 +29,12 @@ class Whisper:
             self._model = WhisperModel(str(_converted(folder)), "cpu", compute_type="int8", cpu_threads=1)
         except Exception as error:  # the libraries' errors share no narrower base
             raise InputError(f"{model}: not a Whisper model, as safetensors or for CTranslate2: {error!r}") from error
+        self._name = model
+        self.listen_for(language)
+
+    def listen_for(self, language: str) -> None:
         if language and language not in (known := self._model.supported_languages):
-            raise InputError(f"voice.language: {model} has no '{language}', but {', '.join(known)}")
+            raise InputError(f"voice.language: {self._name} has no '{language}', but {', '.join(known)}")
         self._language = language or None
 
     def words(self, samples: Array) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 from ssl_core.config.yaml_file import suggest
 from ssl_core.errors import InputError
 
-Value = bool | int | float | str
+Span = tuple[float, float]
+Value = bool | int | float | str | Span
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Setting:
     low: float = 0
     high: float = 1e6
     choices: tuple[str, ...] = ()
+    fixed: str = ""  # why it cannot change while running, if it cannot
 
     def parse(self, key: str, value: object) -> Value:
         """The value as this setting's type, whether it comes as text, from YAML or from ROS."""
@@ -27,6 +29,8 @@ class Setting:
             if text.lower() not in ("true", "false"):
                 raise InputError(f"{key} must be true or false, not '{text}'")
             return text.lower() == "true"
+        if isinstance(self.default, tuple):
+            return self._span(key, value)
         if isinstance(self.default, str):
             if self.choices and text not in self.choices:
                 raise InputError(f"{key} cannot be '{text}'; {suggest(text, self.choices)}")
@@ -39,6 +43,17 @@ class Setting:
             kind = "a whole number" if isinstance(self.default, int) else "a number"
             raise InputError(f"{key} must be {kind} from {self.low:g} to {self.high:g}, not '{text}'")
         return number
+
+    def _span(self, key: str, value: object) -> Span:
+        try:
+            ends: Any = value.strip("[]() ").split(",") if isinstance(value, str) else value
+            first, last = map(float, ends)
+        except (TypeError, ValueError):
+            first = last = math.nan
+        if not self.low <= first <= last <= self.high:
+            limits = f"from {self.low:g} to {self.high:g}"
+            raise InputError(f"{key} must be two numbers {limits}, the lower first, not '{value}'")
+        return first, last
 
 
 def setting(default: Value, meaning: str, **limits: Any) -> Any:

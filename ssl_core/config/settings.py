@@ -4,12 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 
-from ssl_core.config.setting import Setting, setting
+from ssl_core.config.setting import Setting, Span, setting
 from ssl_core.config.yaml_file import Section, suggest
 from ssl_core.errors import InputError
 
 PRESETS = {path.stem: path for path in (Path(__file__).parent / "presets").glob("*.yaml")}
 BEAMFORMERS = ("das", "music", "cs", "cs-reweighted", "cs-psf")
+
+# Why a setting cannot change while running.
+FRAMING = "the frames, and the noise that was learnt in them, depend on it"
+STEERING = "the steering tables are built for it"
+SPEECH = "it decides whether the speech detector is loaded"
+MODELS = "the detectors are loaded at the start"
+STATES = "the tracks' states are laid out for it"
+NECK = "it says which neck is moved"
 
 
 @dataclass(frozen=True)
@@ -20,14 +28,17 @@ class AudioSettings:
         "of each pair, which stands in for steered on arrays wider than 1 m. Or a beamformer: das, music, cs, "
         "cs-reweighted or cs-psf.",
         choices=("steered", "pairwise", *BEAMFORMERS),
+        fixed=STEERING,
     )
-    block: float = setting(0.064, "Seconds of audio in each measurement.", low=0.016, high=0.5)
-    overlap: float = setting(0.0, "Share of a block that the next one repeats. Not for steered.", high=0.9)
-    low_frequency: float = setting(300.0, "Lowest frequency used, in Hz.", low=20, high=48000)
-    high_frequency: float = setting(7000.0, "Highest frequency used, in Hz.", low=100, high=48000)
+    block: float = setting(0.064, "Seconds of audio in each measurement.", low=0.016, high=0.5, fixed=FRAMING)
+    overlap: float = setting(
+        0.0, "Share of a block that the next one repeats. Not for steered.", high=0.9, fixed=FRAMING
+    )
+    low_frequency: float = setting(300.0, "Lowest frequency used, in Hz.", low=20, high=48000, fixed=STEERING)
+    high_frequency: float = setting(7000.0, "Highest frequency used, in Hz.", low=100, high=48000, fixed=STEERING)
     peak_threshold: float = setting(0.18, "A delay with a lower correlation peak is dropped.", high=1)
     delay_margin: float = setting(
-        1.3, "A delay longer than this times the pair's spacing allows is dropped.", low=1, high=2
+        1.3, "A delay longer than this times the pair's spacing allows is dropped.", low=1, high=2, fixed=STEERING
     )
     delay_sigma: float = setting(0.0, "Least standard deviation given to a delay, in seconds.", high=0.01)
     max_sources: int = setting(3, "Most sources reported for a block.", low=1, high=16)
@@ -36,16 +47,24 @@ class AudioSettings:
         2, "Gauss-Newton steps for each source of `steered`. With few, a moving bearing lags a little.", low=1, high=100
     )
     learn_noise: bool = setting(
-        True, "Learn steady noise and ignore it. Turn off to track a machine: every source then counts as a person."
+        True,
+        "Learn steady noise and ignore it. Turn off to track a machine: every source then counts as a person.",
+        fixed=SPEECH,
     )
     robot_echo: float = setting(0.4, "Seconds that the room still rings after the robot has spoken.", high=10)
     longest_robot_speech: float = setting(
         30.0, "Seconds after which a robot_speaking that is still true is warned of and ignored.", low=0.1
     )
-    frequency: float = setting(0.0, "Beamformers: the one frequency to use, in Hz. 0: the whole band.", high=48000)
+    frequency: float = setting(
+        0.0, "Beamformers: the one frequency to use, in Hz. 0: the whole band.", high=48000, fixed=STEERING
+    )
     source_count: int = setting(0, "Beamformers: how many sources there are. 0: from the eigenvalue gap.", high=64)
-    focus: float = setting(0.0, "Beamformers: the range of the grid's points, in metres. 0: the far field.")
-    grid_points: int = setting(0, "Beamformers: the size of the grid. 0: to suit the array.", high=100_000)
+    focus: float = setting(
+        0.0, "Beamformers: the range of the grid's points, in metres. 0: the far field.", fixed=STEERING
+    )
+    grid_points: int = setting(
+        0, "Beamformers: the size of the grid. 0: to suit the array.", high=100_000, fixed=STEERING
+    )
 
 
 @dataclass(frozen=True)
@@ -54,8 +73,11 @@ class VisionSettings:
         "auto",
         "auto: YuNet and bodies where their models are there, else Haar. haar or yunet: that face detector alone.",
         choices=("auto", "haar", "yunet"),
+        fixed=MODELS,
     )
-    model: str = setting("", "YuNet's .onnx file, or the folder of OpenCV's Haar cascades if it is not found.")
+    model: str = setting(
+        "", "YuNet's .onnx file, or the folder of OpenCV's Haar cascades if it is not found.", fixed=MODELS
+    )
     profile: bool = setting(True, "Where the frontal Haar cascade finds nothing, try the profile one.")
     window_scale: float = setting(2.0, "Standard deviations that a search window spans: s in Gehrig 4.14.", high=10)
     window_face: float = setting(
@@ -98,12 +120,14 @@ class FusionSettings:
         "kalman",
         "kalman: positions, from sounds and faces. m3k: directions of sounds alone, by the sphere settings.",
         choices=("kalman", "m3k"),
+        fixed=STATES,
     )
     motion: str = setting(
         "walking",
         "The motion model: walking, random_walk, still, constant_velocity or constant_acceleration. mmae and imm "
         "run the last three side by side.",
         choices=("walking", "random_walk", "still", "constant_velocity", "constant_acceleration", "mmae", "imm"),
+        fixed=STATES,
     )
     noise_x: float = setting(0.4, "Process noise along x, in m/s/√s; for random_walk in m/√s.", low=1e-4, high=100)
     noise_y: float = setting(0.4, "Process noise along y.", low=1e-4, high=100)
@@ -138,7 +162,9 @@ class FusionSettings:
     use_face_size: bool = setting(True, "Take range from the size of a face.")
     guard_range: bool = setting(True, "Keep bearings alone from shrinking the range's variance.")
     self_calibrate: bool = setting(
-        True, "Estimate each array's yaw and each sensor's time offset while running, and correct for them."
+        True,
+        "Estimate each array's yaw and each sensor's time offset while running, and correct for them.",
+        fixed="the tracks stand where its corrections have put them",
     )
     consistency_window: int = setting(20, "Measurements that the consistency test remembers.", low=1, high=1000)
     late_window: float = setting(0.5, "Seconds by which a measurement may be late and still count in full.", high=5)
@@ -149,7 +175,9 @@ class TrackSettings:
     limit: int = setting(32, "Most tracks at once, unconfirmed ones included.", low=1, high=32)
     confirm_at_once: bool = setting(False, "Confirm a track at its first measurement, and never drop it.")
     people_only: bool = setting(
-        True, "Only speech or a living face makes a person. false: every source counts as one, machines too."
+        True,
+        "Only speech or a living face makes a person. false: every source counts as one, machines too.",
+        fixed=SPEECH,
     )
     voice_evidence: float = setting(0.5, "Summed source strength that confirms a voice.", low=0.01, high=100)
     voice_timeout: float = setting(120.0, "Seconds of silence that end the track of someone never seen.", low=0.1)
@@ -178,7 +206,11 @@ class VoiceSettings:
     beamformer: str = setting(
         "mvdr", "mvdr: adapts to what else is heard. das: plain delay-and-sum.", choices=("mvdr", "das")
     )
-    array: str = setting("", "The array that listens. Empty: the first of those with the most microphones.")
+    array: str = setting(
+        "",
+        "The array that listens. Empty: the first of those with the most microphones.",
+        fixed="the beams are built for that array's microphones",
+    )
     language: str = setting("", "For transcribing, such as en. Empty: found for each utterance, which takes longer.")
 
 
@@ -186,6 +218,28 @@ class VoiceSettings:
 class RecognitionSettings:
     enrolled_only: bool = setting(False, "With a gallery: know only those who have a name, and store nobody else.")
     forget_after_days: float = setting(0.0, "Days after which someone without a name is forgotten. 0: never.", low=0)
+
+
+@dataclass(frozen=True)
+class GazeSettings:
+    base_frame: str = setting(
+        "neck_base",
+        "A tf frame at the neck's pivot that does not turn with it. Pan is about its z, from its x.",
+        fixed=NECK,
+    )
+    pan_joint: str = setting("head_pan", "The pan joint's name in joint_states.", fixed=NECK)
+    tilt_joint: str = setting("head_tilt", "The tilt joint's name. Empty for a neck without one.", fixed=NECK)
+    tilt_upward: bool = setting(False, "A positive tilt looks up. Otherwise down, as about the y axis.", fixed=NECK)
+    pan_limits: Span = setting((-1.5, 1.5), "The least and the greatest pan, in radians.", low=-7, high=7)
+    tilt_limits: Span = setting((-0.5, 0.5), "The same for tilt.", low=-2, high=2)
+    max_velocity: float = setting(2.0, "Of each joint, in rad/s.", low=0.05, high=20)
+    max_acceleration: float = setting(8.0, "Of each joint, in rad/s².", low=0.05, high=200)
+    eye_height: float = setting(0.0, "Metres by which the camera is above the pivot.", low=-1, high=1)
+    lead: float = setting(
+        0.15, "Seconds by which the neck follows a command. It looks so far ahead of a walker.", high=1
+    )
+    dwell: float = setting(2.0, "Least seconds for which it stays with a talker, whoever interrupts.", high=30)
+    glance_at_sounds: bool = setting(False, "While nobody speaks, a new sound such as a knock draws a glance.")
 
 
 @dataclass(frozen=True)
@@ -198,6 +252,7 @@ class Settings:
     sphere: SphereSettings = field(default_factory=SphereSettings)
     voice: VoiceSettings = field(default_factory=VoiceSettings)
     recognition: RecognitionSettings = field(default_factory=RecognitionSettings)
+    gaze: GazeSettings = field(default_factory=GazeSettings)
 
     @property
     def detects_speech(self) -> bool:
@@ -220,8 +275,20 @@ def load_settings(preset: str = "default", overrides: Mapping[str, object] | Non
     """The defaults, then the preset, then `overrides` such as {"audio.block": 0.128}."""
     if preset not in PRESETS:
         raise InputError(f"no preset '{preset}'; {suggest(preset, PRESETS)}")
-    settings = Settings()
-    for key, value in {**Section.load(PRESETS[preset]).values, **(overrides or {})}.items():
+    return _with(Settings(), {**Section.load(PRESETS[preset]).values, **(overrides or {})})
+
+
+def retuned(running: Settings, changes: Mapping[str, object]) -> Settings:
+    """With all of the `changes`. Raises InputError if one is wrong, or cannot be made while running."""
+    settings = _with(running, changes)
+    for key in changes:
+        if DECLARED[key].fixed and settings.get(key) != running.get(key):
+            raise InputError(f"{key} cannot change while running: {DECLARED[key].fixed}")
+    return settings
+
+
+def _with(settings: Settings, values: Mapping[str, object]) -> Settings:
+    for key, value in values.items():
         if key not in DECLARED:
             raise InputError(f"no setting '{key}'; {suggest(key, DECLARED)}")
         section, name = key.split(".")
@@ -241,3 +308,5 @@ def _check_together(settings: Settings) -> None:
         raise InputError("audio.grid_points must be 0 or at least 16, and audio.focus 0 or at least 0.1")
     if settings.sphere.inactive_strength >= settings.sphere.active_strength:
         raise InputError("sphere.inactive_strength must be below sphere.active_strength")
+    if not (gaze := settings.gaze).base_frame or gaze.pan_joint in ("", gaze.tilt_joint):
+        raise InputError("gaze.base_frame and gaze.pan_joint need names, and gaze.tilt_joint another or none")

@@ -41,7 +41,7 @@ class Clocks:
 
     def __init__(self, delays: Mapping[str, int]) -> None:
         """`delays` are how late each stream may rightly be. The first stream wins a tie."""
-        self._delays = delays
+        self.delays = delays
         self._ages = {name: Age() for name in delays}
         self.leads = dict.fromkeys(delays, 0)  # by which each one's stamps are ahead; 0 while it is in order
 
@@ -58,8 +58,8 @@ class Clocks:
             lead, ahead = min(plausible, key=abs) - own.steady, AHEAD
         else:
             central = min(ages, key=lambda age: sum(abs(age - other) for other in ages))
-            lead, ahead = central - own.steady, self._delays[name]
-        if abs(lead) < STEADY or (not before and -self._delays[name] < lead < ahead):
+            lead, ahead = central - own.steady, self.delays[name]
+        if abs(lead) < STEADY or (not before and -self.delays[name] < lead < ahead):
             lead = 0
         self.leads[name] = lead if abs(lead - before) > DEAD_BAND else before
         return abs(lead - before) > STEADY

@@ -5,122 +5,45 @@ The late echoes cost a hundred times more, and are computed afresh after each me
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 import pyroomacoustics as pra
 from scipy import signal
 
 from ssl_core.units import Array
-from ssl_tools.progress import progress
-from ssl_tools.simulator import devices, head, noises, signals
-from ssl_tools.simulator.scene import Noise, Scene, Table
+from ssl_tools.simulator import head
+from ssl_tools.simulator.behaviour import Place
+from ssl_tools.simulator.scene import Scene, Table
 
 STEP = 0.05  # s
 EARLY_ORDER = 3
 HIGHEST_ORDER = 90  # a million images; a small room that rings for long would need twenty
 LATE_SPACING = 1.0  # m
-SPEECH_RMS = 0.03
-SELF_NOISE_DB = -40  # of each microphone, against speech
-CHILD_PITCH = 1.25
 TABLE_REFLECTION = 0.9  # of the amplitude
-
-
-def render_audio(scene: Scene) -> tuple[Array, Array]:
-    """Samples (frames, microphones) of all arrays side by side, and the robot's playback (frames,)."""
-    random = np.random.default_rng([scene.seed, 1])
-    rate, length = scene.sample_rate, round(scene.duration * scene.sample_rate)
-    room = EchoingRoom(scene)
-    mix = np.zeros((length, len(scene.microphones(0))))
-    talking, playback = np.zeros((2, length))
-
-    for number, person in enumerate(progress(scene.people, "voices")):
-        dry = _speech_of(scene, number, length, random)
-        mix += room.hear(dry, person.route)
-        talking += dry != 0
-    if talking.any():
-        mix /= np.sqrt(np.mean(mix**2) / talking.mean())
-
-    for noise in progress(scene.noises, "noises"):
-        dry = noises.play(noise.sound, noise.plays, _effort(scene, noise, length), rate, random)
-        if noise.loudspeaker:
-            playback += dry
-            dry = devices.through_loudspeaker(dry, noise.loudspeaker, rate)
-        heard = room.hear(dry, partial(scene.noise_position, noise))
-        share = noises.playing(noise.plays, length, rate).mean()
-        mix += 10 ** (noise.level_db / 20) * signals.unit_power(heard) * share**0.5
-    mix += 10 ** (SELF_NOISE_DB / 20) * random.normal(size=mix.shape)
-    mix = devices.with_automatic_gain(mix, scene.automatic_gain_db, rate)
-    return _within_scale(mix), _within_scale(playback)
-
-
-def _speech_of(scene: Scene, number: int, length: int, random: np.random.Generator) -> Array:
-    person, rate = scene.people[number], scene.sample_rate
-    pitch = CHILD_PITCH if person.child else 1.0
-    if sentences := [one for one in scene.sentences if one.person == number]:
-        dry = np.zeros(length)
-        for one in sentences:
-            dry[round(one.start * rate) :][: len(one.samples)] = one.samples
-        return dry
-    if scene.speech:
-        speech = signals.recorded(scene.clips_of(number), rate, random, pitch)
-    else:
-        speech = signals.synthetic_speech(rate, random, pitch)
-    return signals.take_turns(speech, person.speaks, length, rate)
-
-
-def _effort(scene: Scene, noise: Noise, length: int) -> Array:
-    if not noise.follows_speed:
-        return np.ones(length)
-    times = np.arange(0, scene.duration + STEP, STEP)
-    return np.interp(np.arange(length) / scene.sample_rate, times, scene.frames[noise.parent].effort(times))
-
-
-def _within_scale(samples: Array) -> Array:
-    return samples * min(SPEECH_RMS, 0.99 / (np.abs(samples).max() + 1e-20))
 
 
 class EchoingRoom:
     def __init__(self, scene: Scene) -> None:
-        self._scene = scene
+        self.scene = scene
         absorption, order = pra.inverse_sabine(scene.rt60, scene.room_size) if scene.rt60 else (1.0, 0)
         floor = absorption if scene.floor_absorption is None else scene.floor_absorption
         walls = dict.fromkeys(("east", "west", "north", "south", "ceiling"), float(absorption))
         self._materials = pra.make_materials(floor=float(floor), **walls)
         self._order = round(0.7 * order)  # the rest is more than 30 dB down
-        # Its high-pass filter would keep early and late parts from adding up; `hear` filters instead.
+        # Its high-pass filter would keep early and late parts from adding up; `Propagation` filters instead.
         pra.constants.set("rir_hpf_enable", False)
-        self._lead = pra.constants.get("frac_delay_length") // 2
-        self._count = len(scene.microphones(0))
+        self.lead = pra.constants.get("frac_delay_length") // 2
+        self.count = len(scene.microphones(0))
 
-    def hear(self, dry: Array, position_at: Callable[[float], Array]) -> Array:
-        rate = self._scene.sample_rate
-        dry = signal.sosfilt(signal.butter(2, 80, "highpass", fs=rate, output="sos"), dry) * (dry != 0)
-        hop = round(STEP * rate)
-        fade = signal.windows.hann(2 * hop, sym=False)
-        padded = np.pad(dry, (hop, 2 * hop))
-        heard = np.zeros((len(padded) + 8 * rate, self._count))
-        early_at = late_at = np.array(np.inf)
-        for start in range(0, len(dry) + hop, hop):
-            piece = padded[start : start + 2 * hop] * fade
-            if not piece.any():
-                continue
-            places = self._places(position_at(start / rate), start / rate)
-            if (places != early_at).any():
-                early, early_at = self._response(places, min(EARLY_ORDER, self._order)), places
-                tables = [self._table_echo(table, places) for table in self._scene.tables]
-            if np.linalg.norm(places - late_at, axis=1).max() > LATE_SPACING:
-                late, late_at = self._whole_response(places), places
-                late[: len(early)] -= early
-            for response in (early, late, *tables):
-                wet = signal.fftconvolve(piece[:, None], response, axes=0)[: len(heard) - start]
-                heard[start : start + len(wet)] += wet
-        return heard[hop + self._lead :][: len(dry)]
+    def hear(self, dry: Array, position_at: Place) -> Array:
+        return Propagation(self, dry, position_at).until(len(dry))
 
-    def _whole_response(self, places: Array) -> Array:
+    def early_response(self, places: Array) -> Array:
+        return self._response(places, min(EARLY_ORDER, self._order))
+
+    def whole_response(self, places: Array) -> Array:
         """Beyond the time that the images cover, their last half is repeated, fading by 60 dB in the RT60."""
-        response, scene = self._response(places, min(self._order, HIGHEST_ORDER)), self._scene
+        response, scene = self._response(places, min(self._order, HIGHEST_ORDER)), self.scene
         if self._order <= HIGHEST_ORDER:
             return response
         rate, reach = scene.sample_rate, HIGHEST_ORDER / math.hypot(*1 / scene.room_size)
@@ -129,9 +52,9 @@ class EchoingRoom:
         repeats = range(1, math.ceil(scene.rt60 * rate / half))
         return np.vstack([response[: 2 * half], *(last * fade**number for number in repeats)])
 
-    def _places(self, source: Array, t: float) -> Array:
+    def places(self, source: Array, t: float) -> Array:
         """The source's at `t`, and the microphones' and the arrays' when its sound reaches each array."""
-        scene, microphones, origins = self._scene, [], []
+        scene, microphones, origins = self.scene, [], []
         for array in scene.rig.arrays.values():
             travel = math.dist(source, scene.sensor_pose(array, t).position) / scene.rig.speed_of_sound
             pose = scene.sensor_pose(array, t + travel)
@@ -139,9 +62,9 @@ class EchoingRoom:
             origins.append(pose.position)
         return np.vstack([source, *microphones, *origins])
 
-    def _table_echo(self, table: Table, places: Array) -> Array:
+    def table_echo(self, table: Table, places: Array) -> Array:
         """The source's mirror image, at each microphone whose line to it passes through the table's top."""
-        source, microphones, height = places[0], places[1 : 1 + self._count], table.centre[2]
+        source, microphones, height = places[0], places[1 : 1 + self.count], table.centre[2]
         image = np.array([*source[:2], 2 * height - source[2]])
         above = np.minimum(microphones[:, 2], source[2]) > height
         share = (microphones[:, 2:] - height) / np.maximum(microphones[:, 2:] - image[2], 1e-9)
@@ -154,12 +77,12 @@ class EchoingRoom:
         return TABLE_REFLECTION * hit * self._response(lifted, 0)
 
     def _response(self, places: Array, order: int) -> Array:
-        """Impulse responses (taps, microphones) from the source, for `_places`."""
-        scene = self._scene
+        """Impulse responses (taps, microphones) from the source, for `places`."""
+        scene = self.scene
         room = pra.ShoeBox(scene.room_size, fs=scene.sample_rate, materials=self._materials, max_order=order)
         room.set_sound_speed(scene.rig.speed_of_sound)
         room.add_source(places[0])
-        microphones, origins = np.split(places[1:], [self._count])
+        microphones, origins = np.split(places[1:], [self.count])
         room.add_microphone_array(microphones.T)
         room.compute_rir()
         responses = [response for (response,) in room.rir]
@@ -167,7 +90,43 @@ class EchoingRoom:
         for array, origin in zip(scene.rig.arrays.values(), origins, strict=True):
             own, first = slice(first, first + len(array.microphones)), first + len(array.microphones)
             if array.shell_radius:
-                sphere = scene.rig.speed_of_sound, array.shell_radius, scene.sample_rate, self._lead
+                sphere = scene.rig.speed_of_sound, array.shell_radius, scene.sample_rate, self.lead
                 responses[own] = head.on_sphere(images - origin, gains, microphones[own] - origin, *sphere).T
         taps = max(map(len, responses))
         return np.column_stack([np.pad(response, (0, taps - len(response))) for response in responses])
+
+
+class Propagation:
+    """One source on its way to the microphones. The scene's poses are asked for only as far as the sound is."""
+
+    def __init__(self, room: EchoingRoom, dry: Array, position_at: Place) -> None:
+        self._room, self._position_at, rate = room, position_at, room.scene.sample_rate
+        self._hop = hop = round(STEP * rate)
+        self._fade = signal.windows.hann(2 * hop, sym=False)
+        dry = signal.sosfilt(signal.butter(2, 80, "highpass", fs=rate, output="sos"), dry) * (dry != 0)
+        self._padded = np.pad(dry, (hop, 3 * hop))
+        self.dry = self._padded[hop:][: len(dry)]  # may be written, up to a step before it is heard
+        self._heard, self._start = np.zeros((len(self._padded) + 8 * rate, room.count)), 0
+        self._early_at = self._late_at = np.array(np.inf)
+
+    def until(self, end: int) -> Array:
+        """The samples (end, microphones). Unless that is all of them, `end` is `lead` short of a whole step."""
+        hop, lead = self._hop, self._room.lead
+        while self._start < min(end + lead, len(self.dry)) + hop:
+            if (piece := self._padded[self._start :][: 2 * hop] * self._fade).any():
+                for response in self._responses(self._start / self._room.scene.sample_rate):
+                    wet = signal.fftconvolve(piece[:, None], response, axes=0)[: len(self._heard) - self._start]
+                    self._heard[self._start :][: len(wet)] += wet
+            self._start += hop
+        return self._heard[hop + lead :][:end]
+
+    def _responses(self, t: float) -> list[Array]:
+        room = self._room
+        places = room.places(self._position_at(t), t)
+        if (places != self._early_at).any():
+            self._early, self._early_at = room.early_response(places), places
+            self._tables = [room.table_echo(table, places) for table in room.scene.tables]
+        if np.linalg.norm(places - self._late_at, axis=1).max() > LATE_SPACING:
+            self._late, self._late_at = room.whole_response(places), places
+            self._late[: len(self._early)] -= self._early
+        return [self._early, self._late, *self._tables]

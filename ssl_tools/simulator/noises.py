@@ -14,6 +14,8 @@ from ssl_tools.simulator.signals import find_clips, recorded, synthetic_speech, 
 PENTATONIC = (0, 2, 4, 7, 9, 12, 14, 16)  # semitones
 SPIN_UP = 0.1  # s
 
+Player = Callable[[slice, Array], Array]  # gives the next part of a sound, for the effort in it
+
 
 def fan(length: int, rate: int, random: Generator) -> Array:
     """Broadband rush that falls off above 1 kHz, with the blades' tone and its harmonics."""
@@ -22,12 +24,19 @@ def fan(length: int, rate: int, random: Generator) -> Array:
     return unit_power(unit_power(rush) + sum(0.4 / n * np.sin(n * phase) for n in range(1, 5)))
 
 
-def motor(effort: Array, rate: int, random: Generator) -> Array:
-    """Gears that whine over a broad rattle. Pitch and level follow the `effort` at each sample, from 0 to 1."""
-    phase = 2 * np.pi * random.uniform(500, 1000) * np.cumsum(0.3 + 0.7 * effort) / rate
-    band = signal.butter(1, [400, min(random.uniform(3000, 6000), 0.45 * rate)], "bandpass", fs=rate)
-    rattle = unit_power(signal.lfilter(*band, random.normal(size=len(effort))))
-    return effort * (rattle + sum(np.sin(n * phase) / n for n in range(1, 5)))
+class Motor:
+    """Gears that whine over a broad rattle. Pitch and level follow the effort at each sample, from 0 to 1."""
+
+    def __init__(self, length: int, rate: int, random: Generator) -> None:
+        self._step, self._phase = 2 * np.pi * random.uniform(500, 1000) / rate, 0.0
+        band = signal.butter(1, [400, min(random.uniform(3000, 6000), 0.45 * rate)], "bandpass", fs=rate)
+        self._rattle = unit_power(signal.lfilter(*band, random.normal(size=length)))
+
+    def run(self, effort: Array) -> Array:
+        """The next samples."""
+        phase = self._phase + self._step * np.cumsum(0.3 + 0.7 * effort)
+        (rattle, self._rattle), self._phase = np.split(self._rattle, [len(effort)]), phase[-1]
+        return effort * (rattle + sum(np.sin(n * phase) / n for n in range(1, 5)))
 
 
 def footfalls(rate: int, random: Generator) -> Iterator[Array]:
@@ -86,14 +95,21 @@ SOUNDS = ("fan", "motor", *CLIPS)
 
 def play(sound: str | Path, intervals: Array, effort: Array, rate: int, random: Generator) -> Array:
     """The sound in the intervals (n, 2) and silence between, scaled by the `effort` at each sample."""
-    length = len(effort)
-    if sound == "fan":
-        return effort * fan(length, rate, random) * playing(intervals, length, rate)
+    return player(sound, intervals, len(effort), rate, random)(slice(None), effort)
+
+
+def player(sound: str | Path, intervals: Array, length: int, rate: int, random: Generator) -> Player:
+    """The same for `length` samples whose effort is not known yet."""
     if sound == "motor":
-        running = uniform_filter1d(playing(intervals, length, rate).astype(float), round(SPIN_UP * rate))
-        return motor(effort * running.round(6), rate, random)
-    clips = recorded(find_clips(sound), rate, random) if isinstance(sound, Path) else CLIPS[sound](rate, random)
-    return effort * take_turns(clips, intervals, length, rate)
+        running = uniform_filter1d(playing(intervals, length, rate).astype(float), round(SPIN_UP * rate)).round(6)
+        motor = Motor(length, rate, random)
+        return lambda part, effort: motor.run(effort * running[part])
+    if sound == "fan":
+        samples = fan(length, rate, random) * playing(intervals, length, rate)
+    else:
+        clips = recorded(find_clips(sound), rate, random) if isinstance(sound, Path) else CLIPS[sound](rate, random)
+        samples = take_turns(clips, intervals, length, rate)
+    return lambda part, effort: effort * samples[part]
 
 
 def playing(intervals: Array, length: int, rate: int) -> Array:

@@ -1,5 +1,6 @@
 """Writes a scene as a recording folder."""
 
+from collections import deque
 from pathlib import Path
 
 import cv2
@@ -9,7 +10,8 @@ import yaml
 from ssl_core.config.rig import Camera
 from ssl_tools.files import write_bytes, write_wav
 from ssl_tools.progress import progress
-from ssl_tools.simulator.acoustics import render_audio
+from ssl_tools.simulator.closed_loop import Film, close_loop
+from ssl_tools.simulator.mixing import Mix, render_audio, streams
 from ssl_tools.simulator.optics import render_video, sense_depth
 from ssl_tools.simulator.scene import Scene, within
 from ssl_track.avi import avi_writer
@@ -22,10 +24,14 @@ TRUE_UTTERANCES = "truth-utterances.csv"
 
 def write_recording(scene: Scene, folder: Path) -> None:
     (folder / "rig.yaml").write_text(yaml.safe_dump(scene.rig_values, default_flow_style=None, sort_keys=False))
-    if scene.rig.arrays:
-        _write_audio(scene, folder)
-    for camera in scene.rig.cameras.values():
-        _write_video(scene, camera, folder)
+    mix = render_audio(scene) if scene.rig.arrays else None
+    films = {name: _written_film(scene, camera, folder) for name, camera in scene.rig.cameras.items()}
+    if scene.head:
+        mix = close_loop(scene, mix, films)
+    for name, film in films.items():
+        deque(film if scene.head else progress(film, name, round(scene.duration * scene.frame_rate)), maxlen=0)
+    if mix:
+        _write_audio(scene, mix, folder)
     with table_writer(folder / "truth.csv", TRUTH_COLUMNS) as write:
         for t in np.arange(round(scene.duration * TRUTH_RATE)) / TRUTH_RATE:
             for number, person in enumerate(scene.people):
@@ -47,28 +53,23 @@ def write_poses(scene: Scene, folder: Path) -> None:
                 write([t, name, *pose.position, *pose.quaternion])
 
 
-def _write_video(scene: Scene, camera: Camera, folder: Path) -> None:
+def _written_film(scene: Scene, camera: Camera, folder: Path) -> Film:
+    """Each picture is written as it is taken from here."""
     lens = camera.intrinsics
     assert lens is not None
     random, depths = np.random.default_rng([scene.seed, 5]), folder / f"{camera.name}.depth"
-    frames = progress(render_video(scene, camera), camera.name, round(scene.duration * scene.frame_rate))
     with avi_writer(folder / f"{camera.name}.avi", scene.frame_rate, lens.width, lens.height) as video:
-        for number, (picture, depth) in enumerate(frames):
+        for number, (picture, depth) in enumerate(render_video(scene, camera)):
             video.write(picture)
             if depth is not None:
                 depths.mkdir(exist_ok=True)
-                name = f"{round(1e6 * number / scene.frame_rate):09d}.png"
-                write_bytes(depths / name, cv2.imencode(".png", sense_depth(depth, scene.video, random))[1].tobytes())
+                depth, name = sense_depth(depth, scene.video, random), f"{round(1e6 * number / scene.frame_rate):09d}"
+                write_bytes(depths / f"{name}.png", cv2.imencode(".png", depth)[1].tobytes())
+            yield picture, depth
 
 
-def _write_audio(scene: Scene, folder: Path) -> None:
-    (heard, playback), first = render_audio(scene), 0
-    for array in scene.rig.arrays.values():
-        stream = np.zeros((len(heard), max(*array.channels, array.playback_channel or 0) + 1))
-        stream[:, array.channels] = heard[:, first : first + len(array.channels)]
-        first += len(array.channels)
-        if array.playback_channel is not None:
-            stream[:, array.playback_channel] = playback
+def _write_audio(scene: Scene, mix: Mix, folder: Path) -> None:
+    for array, stream in streams(scene, mix.heard, mix.playback):
         if array.playback_topic:
-            write_wav(folder / f"{array.name}.playback.wav", playback, scene.sample_rate)
+            write_wav(folder / f"{array.name}.playback.wav", mix.playback, scene.sample_rate)
         write_wav(folder / f"{array.name}.wav", stream, scene.sample_rate)

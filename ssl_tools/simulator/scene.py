@@ -11,6 +11,7 @@ from scipy.interpolate import PchipInterpolator
 from ssl_core.config.rig import Rig, Sensor
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
+from ssl_tools.simulator.neck import Neck
 from ssl_tools.simulator.signals import find_clips, find_voices
 
 
@@ -112,8 +113,13 @@ class MovingFrame:
     swing_deg: float
     swing_period: float
     gaze: Array | None = None  # (2, n) times and yaws in degrees, in place of `yaw_deg`
+    neck: Neck | None = None
 
     def pose(self, t: float) -> Pose:
+        return self.base(t) @ self.neck.pose(t) if self.neck else self.base(t)
+
+    def base(self, t: float) -> Pose:
+        """The pose with the neck at rest."""
         yaw = self.yaw_deg if self.gaze is None else np.interp(t, *self.gaze)
         yaw += self.swing_deg * np.sin(2 * np.pi * t / self.swing_period)
         return Pose.from_rpy_deg(self.route(t), [0, 0, yaw])
@@ -147,6 +153,16 @@ class Scene:
     posters: list[Poster]
     noises: list[Noise]
     sentences: Sequence[Sentence] = ()  # of the conversation
+
+    @property
+    def head(self) -> str | None:
+        """The frame that has a neck."""
+        return next((name for name, frame in self.frames.items() if frame.neck), None)
+
+    @property
+    def neck(self) -> Neck:
+        """Of a scene that has a `head`."""
+        return next(frame.neck for frame in self.frames.values() if frame.neck)
 
     def clips_of(self, number: int) -> list[Path]:
         """The recorded speech of one of the people."""

@@ -13,6 +13,7 @@ from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
 from ssl_tools.simulator.behaviour import gaze_at_others, gaze_at_talkers, swaying
 from ssl_tools.simulator.conversation import with_conversation
+from ssl_tools.simulator.neck import Neck
 from ssl_tools.simulator.noises import SOUNDS
 from ssl_tools.simulator.scene import Loudspeaker, MovingFrame, Noise, Person, Poster, Route, Scene, Table, Video
 
@@ -69,7 +70,7 @@ def parse_scene(top: Section, seed: int) -> Scene:
         faces=top.path.parent / top.text("faces") if "faces" in top else None,
         rig=rig,
         rig_values=top.section("rig").values,
-        frames={name: _frame(entry, size) for name, entry in frames.items()},
+        frames={name: _frame(entry, size, duration) for name, entry in frames.items()},
         people=people,
         posters=[_poster(entry, size, seed + n) for n, entry in enumerate(top.listed_sections("posters"))],
         noises=[_noise(entry, vary, rig.frame, duration) for entry in top.listed_sections("noises")],
@@ -143,10 +144,12 @@ def _intervals(entry: Section, key: str, *default: list[float]) -> Array:
     return intervals
 
 
-def _frame(entry: Section, size: Array) -> MovingFrame:
-    entry.allow("position", "path", "yaw_deg", "swing_deg", "swing_period", "turns_to_talker")
-    angles = entry.number("yaw_deg", 0), entry.number("swing_deg", 0)
-    return MovingFrame(Route(_waypoints(entry, size)), *angles, entry.number("swing_period", 6, low=0.1))
+def _frame(entry: Section, size: Array, duration: float) -> MovingFrame:
+    entry.allow("position", "path", "yaw_deg", "swing_deg", "swing_period", "turns_to_talker", "neck")
+    swing = entry.number("yaw_deg", 0), entry.number("swing_deg", 0), entry.number("swing_period", 6, low=0.1)
+    entry.section("neck").allow("lag")
+    neck = Neck(entry.section("neck").number("lag", 0.1, low=0, high=2), duration) if "neck" in entry.values else None
+    return MovingFrame(Route(_waypoints(entry, size)), *swing, neck=neck)
 
 
 def _person(entry: Section, vary: _Variation, portrait: int, duration: float) -> Person:
@@ -240,6 +243,12 @@ def _loudspeaker(entry: Section) -> Loudspeaker:
 
 def _check_placement(top: Section, scene: Scene) -> None:
     known = {scene.rig.frame, *scene.frames}
+    if sum(bool(one.neck) for one in scene.frames.values()) > 1:
+        top.fail("only one frame may have a neck", "frames")
+    if scene.head and scene.automatic_gain_db:
+        top.fail(
+            "it is set by the loudest moments of the whole scene, which a neck has yet to make", "automatic_gain_db"
+        )
     for name, camera in scene.rig.cameras.items():
         if "fx" not in top.section("rig").section("cameras").section(name) or camera.start:
             top.fail("a simulated camera needs width, height, fx, fy, cx and cy, and starts at 0", "rig")

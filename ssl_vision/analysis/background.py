@@ -26,6 +26,9 @@ class Background:
         self._shape: tuple[int, ...] = ()
         self._first: PosedImage  # since the camera last moved
 
+    def retune(self, settings: VisionSettings) -> None:
+        self._settings, self._frames = settings, deque(self._frames, settings.background_frames)
+
     def observe(self, image: PosedImage) -> None:
         """Takes every frame."""
         pixels, stamp, pose, _ = image

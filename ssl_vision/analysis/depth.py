@@ -32,7 +32,7 @@ _AROUND = np.array([[r * math.cos(a), r * math.sin(a)] for r in (0.95, 1.15) for
 class DepthMeter:
     def __init__(self, intake: CameraIntake, unit: float, face_width: float, health: Health) -> None:
         """`unit` is the metres for each count of 16-bit depth."""
-        self._intake, self._unit, self._face_width, self._health = intake, unit, face_width, health
+        self._intake, self._unit, self.face_width, self._health = intake, unit, face_width, health
         self._matched_at: int | None = None
         self._misfits: deque[float] = deque(maxlen=JUDGED)  # for each face, 0 or its depth over what its size says
 
@@ -72,7 +72,7 @@ class DepthMeter:
         centre = np.array([face.u, face.v])
         angle = face.size / lens.magnification(centre)
         ray = view.offset.rotation @ lens.rays(centre)[0]
-        point = view.offset.position + self._face_width / angle * ray
+        point = view.offset.position + self.face_width / angle * ray
         if ray[0] < 0.1 or (projected := view.lens.project(point)) is None:
             return face
         size = angle * view.lens.magnification(projected[0])

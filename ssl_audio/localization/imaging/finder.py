@@ -20,7 +20,7 @@ LEAST_BINS = 0.25  # share of the frequencies that must be clear of the noise fo
 
 class ImagingFinder:
     def __init__(self, geometry: Geometry, framer: Framer, settings: AudioSettings) -> None:
-        self._settings = settings
+        self.settings = settings
         self._imager = Imager(geometry, framer, settings, LIVE)
         self._noise = NoiseModel(framer.step / framer.sample_rate)
         self._pairs = _some_pairs(len(geometry.microphones))
@@ -28,7 +28,7 @@ class ImagingFinder:
 
     def find(self, spectra: Array, turning: bool, echo: Array | None = None) -> list[Source]:
         """From one block (bins, frames, microphones), strongest first."""
-        spectra, settings = spectra[self._imager.bins], self._settings
+        spectra, settings = spectra[self._imager.bins], self.settings
         field = Field.of_spectra(self._denoise(spectra) if settings.learn_noise else spectra, settings.source_count)
         if not field.power.any():
             return []

@@ -31,7 +31,7 @@ class SteeredFinder:
     """Learn the noise, whiten, pick onsets, vote, pick peaks, refine. With a `body`, its parts are noise too."""
 
     def __init__(self, geometry: Geometry, framer: Framer, settings: AudioSettings, body: Body | None) -> None:
-        self._settings, self._body, (microphones, speed, shell) = settings, body, geometry
+        self.settings, self._body, (microphones, speed, shell) = settings, body, geometry
         self._block = framer.step / framer.sample_rate
         self._frequencies, self._omega = framer.frequencies, 2 * np.pi * framer.frequencies
         self._pairs = all_pairs(len(microphones))
@@ -46,14 +46,14 @@ class SteeredFinder:
         self._gain, self._noise = CommonGain(), NoiseModel(self._block)
         self._onsets = OnsetPicker(len(self._omega), steady_sounds=not settings.learn_noise)
         self._width = VOTE_WIDTH * (len(microphones) - 1) ** 0.5  # more microphones make a good fit rarer
-        self._solver = Solver(arrival_prior(self._wavefronts.slowness_to_arrivals), self._width, settings.iterations)
+        self._prior = arrival_prior(self._wavefronts.slowness_to_arrivals)
         self._recent = np.zeros(len(self._arrivals))
         self._kept = np.exp(-self._block / MEMORY)
         self._blocks = 0
 
     def find(self, spectra: Array, turning: bool, echo: Array | None = None) -> list[Source]:
         whitening, quiet = self._whitening, np.zeros(len(spectra), bool)
-        if self._settings.learn_noise:
+        if self.settings.learn_noise:
             spectra = self._gain.undo(spectra, whitening)
             part = self._body.sounding(spectra) if self._body else None
             if not (part and part.sounds):  # or it would be taken for steady noise, and missed when it stops
@@ -79,7 +79,7 @@ class SteeredFinder:
         return part.whitening if part else self._whitening
 
     def _extract(self, snapshots: Snapshots, whitening: Whitening) -> list[Source]:
-        wavefronts, settings = self._wavefronts, self._settings
+        wavefronts, settings = self._wavefronts, self.settings
         agreement = vote(whitening.steering, snapshots.bins, snapshots.values, snapshots.precision, self._width)
         votes = agreement, snapshots.weights, self._searched[snapshots.bins], self._recent, wavefronts.vectors
         winners, strengths, weights = pick_peaks(*votes, settings.max_sources, settings.min_strength, PEAK_PICKING)
@@ -90,7 +90,8 @@ class SteeredFinder:
             head_response = wavefronts.head_response(wavefronts.vectors[winner, None])
             candidate = Candidate(self._arrivals[winner], weights[rank], agreement[:, winner].copy())
             bins = self._bins(whitening, head_response)
-            arrivals, delays, variances, peaks = refine(candidate, snapshots, bins, self._solver)
+            solver = Solver(self._prior, self._width, settings.iterations)
+            arrivals, delays, variances, peaks = refine(candidate, snapshots, bins, solver)
             direction = wavefronts.direction_of(arrivals)
             source = Source(self._pairs, delays, CALIBRATION * variances, peaks, strength, direction)
             wave = Wave(self._frequencies, arrivals, head_response, snapshots, whitening, self._noise.covariance)

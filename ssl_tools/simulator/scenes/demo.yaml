@@ -1,10 +1,10 @@
-# A humanoid with a depth camera and a fan. Two people take turns, and face whom they address. The head turns to whoever
-# talks, so the other one is out of view and remembered. A radio plays, and a poster hangs on the wall.
+# A humanoid with a depth camera and a fan. Two people take turns, and face whom they address. The neck follows the robot's own
+# gaze, so one of them is out of view and remembered. Its gears whine, a radio plays, and a poster hangs on the wall.
 duration: 24
 room: {size: [6, 5, 2.8], rt60: 0.35}
 variation: 0.15
 frames:
-  head: {position: [1.5, 2.4, 1.3], turns_to_talker: true}
+  head: {position: [1.5, 2.4, 1.3], neck: {lag: 0.1}}
 rig:
   frame: odom
   arrays:
@@ -31,4 +31,5 @@ posters:
   - {position: [5.98, 2.0, 1.7], facing_deg: 180, face_width: 0.25}
 noises:
   - {parent: head, position: [-0.2, 0, -0.05], level_db: -10}
+  - {sound: motor, parent: head, position: [-0.05, 0, -0.12], level_db: 0, follows_speed: true}
   - {sound: music, position: [0.6, 4.4, 1.0], level_db: -3, plays: [[3, 21]]}

@@ -1,0 +1,60 @@
+"""Prints the gaze table of docs/measurements.md: the simulator's neck follows the gaze, which follows the tracker.
+
+./run python bench/gaze.py [--only PART] [--first-seed N] [--seeds N] [--models]
+"""
+
+import harness  # first: it sets the threads before NumPy loads
+
+# isort: split
+import os
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+from harness import print_table
+from scenarios import necks
+
+UNSEEN = 700
+TURNS = {
+    "turns": "{turns}",
+    "within 10° after 1.5 s": "{in_time}",
+    "the worst then": "{worst:.0f}°",
+    "talk time within 10°": "{talk_time:.1%}",
+    "coverage, false, ids": "{coverage:.1%}, {false:.2f}, {ids}",
+    "of a still head with all in view": "{still_coverage:.1%}, {still_false:.2f}, {still_ids}",
+}
+PARTS = {
+    "sentences": (partial(necks.measure_three, necks.three), "Three people say a sentence each in turn", TURNS),
+    "speeches": (partial(necks.measure_three, necks.long_turns), "The same three talk for 8 s each", TURNS),
+    "one": (
+        necks.measure_one,
+        "A still talker, from 4 s on; and someone who sets off at 1 m/s, 2 m away",
+        {
+            "the most off the talker": "{settled:.1f}°",
+            "the neck's travel in 10 s": "{travel:.1f}°",
+            "greatest lag, from 1.5 s on": "{lag:.1f}°",
+            "and before": "{worst_lag:.1f}°",
+        },
+    ),
+}
+
+
+def main() -> None:
+    parser = harness.parser(__doc__, PARTS)
+    parser.add_argument("--first-seed", type=int, default=UNSEEN, metavar="N", help="0 to 2 were tuned on")
+    parser.add_argument("--seeds", type=int, default=5, metavar="N")
+    parser.add_argument("--models", action="store_true", help="find faces with the models, not with Haar")
+    options = parser.parse_args()
+    if not (people := options.shared / "people").is_dir():
+        parser.error(f"no voices and faces in {people}")
+    if options.models:
+        os.environ["SSL_TRACKING_MODELS"] = str(options.shared / "models")
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    with ProcessPoolExecutor() as pool:
+        for measure, title, columns in [PARTS[options.only]] if options.only else PARTS.values():
+            runs = zip(seeds, pool.map(partial(measure, people=people), seeds), strict=True)
+            rows = [[seed, *(layout.format(**run) for layout in columns.values())] for seed, run in runs]
+            print_table(title, ["seed", *columns], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,107 @@
+"""Scenes in which the neck follows the gaze, and how far the camera's axis then is from whoever talks."""
+
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from scenarios.tracking import Figures, figures_of, track
+from ssl_core.config.settings import Settings
+from ssl_core.config.yaml_file import Section
+from ssl_core.units import Array
+from ssl_tools.simulator.recording import write_recording
+from ssl_tools.simulator.scene import Scene
+from ssl_tools.simulator.scene_file import open_scene, parse_scene
+
+THREE = str(Path(__file__).parents[1] / "scenes/gaze/three.yaml")
+REACTION, ON_TARGET = 1.5, 10  # s and degrees
+UNDER_WAY = 1.5  # s after setting off
+SETTLED = 4.0  # s into a scene with one person
+
+
+def three() -> Section:
+    return open_scene(THREE)
+
+
+def long_turns() -> Section:
+    """The same three, each for 8 s at a time, and they face the robot."""
+    del (scene := three()).values["conversation"]
+    for number, person in enumerate(scene.values["people"]):
+        person["speaks"] = [[start, start + 8] for start in (1 + 8.6 * number, 26.8 + 8.6 * (2 - number))]
+    scene.values["duration"] = 53
+    return scene
+
+
+def in_view(scene: Section) -> Section:
+    """The head keeps still, and its picture is wide enough for all."""
+    values = scene.values
+    values["frames"]["head"] = {"position": values["frames"]["head"]["position"], "yaw_deg": 25}
+    values["rig"]["cameras"]["eye"].update(width=1600, cx=799.5)
+    values["noises"].pop()
+    return scene
+
+
+def alone(duration: float, **person) -> Section:
+    scene = three()
+    del scene.values["conversation"]
+    scene.values.update(duration=duration, people=[{"speaks": [[0.5, duration]], **person}])
+    return scene
+
+
+def still_talker() -> Section:
+    return alone(14, position=[3.03, 4.29, 1.7])
+
+
+def walker() -> Section:
+    """From standing, 4.5 m round the robot at 1 m/s."""
+    angles = np.linspace(-1.1, 1.15, 10)
+    path = [[SETTLED + 0.5 * n, 1.5 + 2 * np.cos(one), 3 + 2 * np.sin(one), 1.7] for n, one in enumerate(angles)]
+    scene = alone(9, path=np.array(path).tolist())
+    scene.values["variation"] = 0  # which would move each waypoint by itself
+    return scene
+
+
+def simulated(top: Section, seed: int, people: Path, folder: Path) -> Scene:
+    """With the recorded voices and the photographs in `people`."""
+    top.values.update(speech=str(people / "voices"), faces=str(people / "faces"))
+    write_recording(scene := parse_scene(top, seed), folder)
+    return scene
+
+
+def off_axis(scene: Scene, person: int, times: Array) -> Array:
+    """Degrees between the camera's axis and a face."""
+    offsets = [scene.sensor_pose(scene.rig.cameras["eye"], t).to_child(scene.people[person].route(t)) for t in times]
+    x, y, z = np.transpose(offsets)
+    return np.degrees(np.arctan2(np.hypot(y, z), x))
+
+
+def measure_three(make: Callable[[], Section], seed: int, people: Path) -> Figures:
+    with TemporaryDirectory() as own, TemporaryDirectory() as still:
+        scene = simulated(make(), seed, people, Path(own))
+        simulated(in_view(make()), seed, people, Path(still))
+        gazing, resting = (figures_of(track(Path(one), Settings()), Path(one)) for one in (own, still))
+    said = [(number, *span) for number, person in enumerate(scene.people) for span in person.speaks]
+    after = np.array([off_axis(scene, number, np.array([start + REACTION]))[0] for number, start, _ in said])
+    during = np.concatenate([off_axis(scene, number, np.arange(start, end, 0.05)) for number, start, end in said])
+    return {
+        "turns": len(said),
+        "in_time": int((after <= ON_TARGET).sum()),
+        "worst": after.max(),
+        "talk_time": (during <= ON_TARGET).mean(),
+        **{name: gazing[name] for name in ("coverage", "false", "ids")},
+        **{f"still_{name}": resting[name] for name in ("coverage", "false", "ids")},
+    }
+
+
+def measure_one(seed: int, people: Path) -> Figures:
+    with TemporaryDirectory() as folder:
+        talking, walking = (simulated(one(), seed, people, Path(folder)) for one in (still_talker, walker))
+    times = np.arange(SETTLED, talking.duration, 0.05)
+    lags = off_axis(walking, 0, np.arange(SETTLED, walking.duration, 0.05))
+    return {
+        "settled": off_axis(talking, 0, times).max(),
+        "travel": np.degrees(np.abs(np.diff([talking.neck.joints(t) for t in times], axis=0)).sum()),
+        "lag": lags[round(UNDER_WAY / 0.05) :].max(),
+        "worst_lag": lags.max(),
+    }

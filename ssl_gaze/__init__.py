@@ -1,0 +1,1 @@
+"""Where a robot looks: people in, a trajectory for its neck out."""

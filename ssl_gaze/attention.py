@@ -1,0 +1,132 @@
+"""Whom to look at. Times are in seconds."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+from ssl_core.config.settings import GazeSettings
+from ssl_core.units import Array
+
+LINGER = 3.0  # s for which a talker who pauses, or a newcomer, keeps the robot's interest
+GLANCE = 3.0  # s that a glance may last: the tracker needs about two to miss someone
+UNCHECKED = 10.0  # s after which a remembered place, or another sound, is worth a glance
+NEARER = 0.8  # share of the distance, below which someone else counts as the nearest
+
+
+class Subject(Protocol):
+    """A person or a sound, as the tracker gives them."""
+
+    @property
+    def id(self) -> int: ...
+    @property
+    def position(self) -> Array: ...
+    @property
+    def velocity(self) -> Array: ...
+    @property
+    def covariance(self) -> Array: ...
+    @property
+    def speaking(self) -> bool: ...
+    @property
+    def seen(self) -> bool: ...
+    @property
+    def facing(self) -> float: ...
+
+
+class Interest(IntEnum):
+    PRESENT = 0
+    UNCHECKED = 1  # only remembered, for a while now
+    NOISY = 2  # a new sound
+    NEW = 3
+    PAUSING = 4  # whom the robot was listening to
+    SPEAKING = 5
+    ADDRESSING = 6
+
+
+class Focus(NamedTuple):
+    subject: Subject
+    interest: Interest
+    since: float
+
+    @property
+    def is_glance(self) -> bool:
+        return self.interest in (Interest.UNCHECKED, Interest.NOISY)
+
+
+@dataclass
+class _Acquaintance:
+    met: float
+    listed: float
+    checked: float  # when they were last seen, heard or glanced at
+    spoke: float = -math.inf
+
+
+class Attention:
+    """The greatest interest wins. Of equals, whoever has the robot's eye keeps it, or else the nearest gets it."""
+
+    def __init__(self, settings: GazeSettings) -> None:
+        self.settings = settings
+        self._known: dict[int, _Acquaintance] = {}  # by id
+        self._sounds: set[int] = set()
+        self._startled_at = self._focused_at = -math.inf
+        self._focus: Focus | None = None
+
+    def choose(self, t: float, people: Sequence[Subject], sounds: Sequence[Subject], neck: Array) -> Focus | None:
+        """None in an empty room. The `neck` is a position in the people's frame."""
+        self._note(t, people)
+        options = [Focus(one, self._interest(t, one), t) for one in people] + self._noises(t, sounds)
+        held = self._held(t, options)
+        best = max(options, key=lambda one: (one.interest, -math.dist(one.subject.position, neck)), default=None)
+        if best and not (held and self._keeps(t, held, best, neck)):
+            self._focus = best
+            self._startled_at = t if best.interest is Interest.NOISY else self._startled_at
+        elif held or t - self._focused_at > LINGER:  # until then it waits where the last one was
+            self._focus = held
+        self._focused_at = t if best else self._focused_at
+        return self._focus
+
+    def _note(self, t: float, people: Sequence[Subject]) -> None:
+        focus = self._focus
+        glanced = focus.subject.id if focus and focus.interest is Interest.UNCHECKED and t - focus.since > GLANCE else 0
+        for one in people:
+            known = self._known.setdefault(one.id, _Acquaintance(t, t, t))
+            known.listed, known.spoke = t, t if one.speaking else known.spoke
+            known.checked = t if one.seen or one.speaking or one.id == glanced else known.checked
+        self._known = {number: one for number, one in self._known.items() if t - one.listed < UNCHECKED}
+
+    def _interest(self, t: float, person: Subject) -> Interest:
+        known, focus = self._known[person.id], self._focus
+        if person.speaking:
+            return Interest.ADDRESSING if person.facing > 0.5 else Interest.SPEAKING
+        if t - known.spoke < LINGER and focus and focus.subject.id == person.id and not focus.is_glance:
+            return Interest.PAUSING
+        if t - known.met < LINGER:
+            return Interest.NEW
+        return Interest.UNCHECKED if t - known.checked > UNCHECKED else Interest.PRESENT
+
+    def _noises(self, t: float, sounds: Sequence[Subject]) -> list[Focus]:
+        """A knock is over long before the head has turned, so the glance outlasts it."""
+        new = [one for one in sounds if one.id not in self._sounds]
+        self._sounds = {one.id for one in sounds}
+        if self._focus and self._focus.interest is Interest.NOISY and t - self._focus.since < GLANCE:
+            return [self._focus]
+        wanted = self.settings.glance_at_sounds and t - self._startled_at > UNCHECKED
+        return [Focus(one, Interest.NOISY, t) for one in new if wanted]
+
+    def _held(self, t: float, options: Sequence[Focus]) -> Focus | None:
+        """The present focus brought up to date, unless it is gone. Sounds have ids of their own."""
+        if not (focus := self._focus):
+            return None
+        for one in options:
+            if (one.subject.id, one.interest is Interest.NOISY) == (focus.subject.id, focus.interest is Interest.NOISY):
+                began = one.interest >= Interest.PAUSING > focus.interest or one.is_glance != focus.is_glance
+                return one._replace(since=t if began else focus.since)
+        return None
+
+    def _keeps(self, t: float, held: Focus, best: Focus, neck: Array) -> bool:
+        dwelling = t - held.since < self.settings.dwell
+        if best.interest > held.interest:
+            return dwelling and held.interest >= Interest.PAUSING
+        distances = [math.dist(one.subject.position, neck) for one in (best, held)]
+        return dwelling or held.interest > Interest.PRESENT or distances[0] > NEARER * distances[1]

@@ -1,0 +1,73 @@
+"""The gaze stage: people, the neck's place and its joints in; a command out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssl_core.config.settings import GazeSettings
+from ssl_core.geometry.pose import Pose
+from ssl_core.units import Array
+from ssl_gaze.aim import Aim, Target, beyond
+from ssl_gaze.attention import Attention, Subject
+from ssl_gaze.motion import Motion
+
+TAKEOVER = 3.0  # s for which a given point is looked at
+REST_DISTANCE = 2.0  # m at which the target lies in an empty room
+OLDEST = 0.3  # s over which a track is extrapolated at most
+
+
+@dataclass(frozen=True, eq=False)
+class GazeCommand:
+    """Where to look, and how the neck gets there. The trajectory starts now, and ends at rest."""
+
+    target: Array  # (3,) in the people's frame
+    id: int  # of the person there, or 0
+    body_yaw: float  # radians by which the body must turn for the neck to reach
+    times: Array  # (n,) seconds from now
+    positions: Array  # (n, 2) pan and tilt
+    velocities: Array  # (n, 2)
+
+
+class GazeController:
+    def __init__(self, settings: GazeSettings) -> None:
+        self._attention, self._aim, self._motion = Attention(settings), Aim(), Motion()
+        self._given: tuple[float, Array] | None = None
+        self._t = -math.inf
+
+    def retune(self, settings: GazeSettings) -> None:
+        self._attention.settings = settings
+
+    def look_at(self, point: Array, t: float) -> None:
+        """In the people's frame. It comes before everyone, for TAKEOVER seconds."""
+        self._given = t, point
+
+    def let_go(self) -> None:
+        """Others may move the neck from now on, so the next command starts from the measured joints."""
+        self._aim, self._motion = Aim(), Motion()
+
+    def command(
+        self, t: float, people: Sequence[Subject], sounds: Sequence[Subject], age: float, base: Pose, joints: Array
+    ) -> GazeCommand:
+        """At `t` seconds, when the people and sounds are `age` old. The neck's `base` is in their frame."""
+        settings = self._attention.settings
+        if t < self._t:  # the clock has gone back
+            self._attention, self._given = Attention(settings), None
+        if not 0 <= t - self._t < TAKEOVER:
+            self.let_go()
+        self._t, focus = t, self._attention.choose(t, people, sounds, base.position)
+        number, turns_body = 0, False
+        if self._given and t - self._given[0] < TAKEOVER:
+            target, turns_body = Target(self._given[1]), True
+        elif focus and any(focus.subject is one for one in people):
+            person, number, turns_body = focus.subject, focus.subject.id, not focus.is_glance
+            position = person.position + min(max(age, 0), OLDEST) * person.velocity
+            target = Target(position, person.velocity, person.covariance[:3, :3])
+        elif focus:  # a sound, or the place of someone who has just gone
+            target = Target(focus.subject.position, covariance=focus.subject.covariance[:3, :3])
+        else:
+            target = Target(base.to_parent(np.array([REST_DISTANCE, 0, settings.eye_height])))
+        goal = self._aim.goal(t, target.seen_from(base), joints, settings)
+        body_yaw = beyond(float(goal.angles[0]), settings.pan_limits) if turns_body else 0.0
+        return GazeCommand(target.position, number, body_yaw, *self._motion.plan(t, joints, goal, settings))
