@@ -1,6 +1,6 @@
 """Plays a recording folder, audio file or bag through the nodes, and ends with it.
 
-Also takes robot.launch.py's preset, params, rviz, hri, transcribe and gallery.
+Also takes robot.launch.py's preset, params, rviz, hri, transcribe, gallery and log_level.
 """
 
 from pathlib import Path

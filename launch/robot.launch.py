@@ -4,8 +4,9 @@ from pathlib import Path
 
 from ament_index_python import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, TimerAction
 from launch.conditions import IfCondition
+from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -14,11 +15,15 @@ from ssl_core.config.rig import Rig
 from ssl_core.config.rig_file import load_rig, rig_path
 from ssl_core.config.settings import PRESETS
 from ssl_ros.runtime.environment import node_environment
-from ssl_ros.runtime.graph import HRI, captures_for, nodes_for, played_remaps, transcriber_for
+from ssl_ros.runtime.graph import HRI, NodeSpec, captures_for, nodes_for, played_remaps, transcriber_for
 from ssl_ros.runtime.parameter_files import stray_sections
 from ssl_ros.runtime.rviz import layout_for
+from ssl_ros.spinning import REFUSED
 
 RVIZ_LAYOUT = Path(__file__).parents[1] / "config" / "tracking.rviz"
+GAZE = NodeSpec("gaze", "gaze", "", {})
+LOG_LEVELS = ["debug", "info", "warn", "error", "fatal"]
+RESTART_DELAY = 1.0  # s
 
 
 def start_nodes(context: LaunchContext) -> list[Action]:
@@ -30,25 +35,38 @@ def start_nodes(context: LaunchContext) -> list[Action]:
     rig = load_rig(rig_file)
     # A node's own parameter would beat the one that a parent launch sets.
     clock = [{"use_sim_time": is_on("use_sim_time")}] if given["use_sim_time"] else []
-    common = {
-        "namespace": given["namespace"],
-        "remappings": played_remaps(rig, given["played_on"]),
-        "additional_env": node_environment(),
-    }
+    remappings = played_remaps(rig, given["played_on"])
+    if given["neck_controller"]:
+        remappings.append(("gaze/joint_trajectory", f"{given['neck_controller']}/joint_trajectory"))
+    common = {"namespace": given["namespace"], "remappings": remappings, "additional_env": node_environment()}
     files = [Path(given["params"]).expanduser().resolve(strict=True)] if given["params"] else []
     gallery = given["gallery"] and str(Path(given["gallery"]).expanduser().resolve())
     actions = [warning for file in files for warning in warn_of_strays(file, rig)]
-    optional = [HRI] * is_on("hri") + [transcriber_for(given["transcribe"])] * bool(given["transcribe"])
+    optional = [HRI] * is_on("hri") + [GAZE] * is_on("gaze")
+    optional += [transcriber_for(given["transcribe"])] * bool(given["transcribe"])
+    options = {"output": "screen", "ros_arguments": ["--log-level", given["log_level"]], "on_exit": restart}
     for spec in nodes_for(rig) + captures_for(rig) * is_on("capture") + optional:
         names = {"rig": str(rig_file), "preset": given["preset"], "gallery": gallery, **spec.parameters}
         texts = {key: ParameterValue(value, value_type=str) for key, value in names.items()}
         program = {"package": "ssl_tracking", "executable": f"{spec.stage}_node", "name": spec.name}
-        actions.append(Node(**program, parameters=[*clock, texts, *map(str, files)], output="screen", **common))
+        actions.append(Node(**program, parameters=[*clock, texts, *map(str, files)], **options, **common))
     return actions + ([start_rviz(rig, parameters=clock, **common)] if is_on("rviz") else [])
 
 
+def restart(ended: ProcessExited, context: LaunchContext) -> list[Action]:
+    """`respawn` would also restart a node that has refused its rig, for ever.
+
+    The command line is taken as it was, since a parent launch's namespace and parameters are out of scope by now.
+    """
+    if context.is_shutdown or ended.returncode == REFUSED:
+        return []
+    name = Path(ended.cmd[0]).name
+    again = ExecuteProcess(cmd=ended.cmd, name=name, cwd=ended.cwd, env=ended.env, output="screen", on_exit=restart)
+    return [LogInfo(msg=f"restarting {ended.process_name}"), TimerAction(period=RESTART_DELAY, actions=[again])]
+
+
 def warn_of_strays(file: Path, rig: Rig) -> list[Action]:
-    specs = [*nodes_for(rig), *captures_for(rig), HRI, transcriber_for("")]
+    specs = [*nodes_for(rig), *captures_for(rig), HRI, GAZE, transcriber_for("")]
     names = {name for spec in specs for name in (spec.name, spec.stage, f"{spec.stage}_node")}
     known = ", ".join(spec.name for spec in specs)
     return [
@@ -81,6 +99,11 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("hri", default_value="false", description="Publish people for ROS4HRI"),
             DeclareLaunchArgument("transcribe", default_value="", description="A Whisper model, for `transcripts`"),
             DeclareLaunchArgument("gallery", default_value="", description="A file in which people are kept known"),
+            DeclareLaunchArgument("gaze", default_value="false", description="Command the neck to look at people"),
+            DeclareLaunchArgument(
+                "neck_controller", default_value="", description="The joint_trajectory_controller that gaze commands"
+            ),
+            DeclareLaunchArgument("log_level", default_value="info", description="Of the nodes", choices=LOG_LEVELS),
             DeclareLaunchArgument("played_on", default_value="", description="A prefix for the inputs and for tf"),
             OpaqueFunction(function=start_nodes),
         ]

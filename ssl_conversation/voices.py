@@ -49,6 +49,11 @@ class Voices:
         self._speaker = VoiceStream(settings)
         self.estimates = Estimates(0)  # the latest
 
+    @property
+    def has_takes(self) -> bool:
+        """Whether an utterance is under way."""
+        return bool(self._takes)
+
     def retune(self, settings: VoiceSettings) -> None:
         """An utterance keeps the beam that it began with."""
         if settings.beamformer != self._settings.beamformer:

@@ -14,6 +14,7 @@ class Health:
         self.corrections: dict[tuple[str, str], float] = {}  # in use, by sensor and quantity
         self.models: list[str] = []  # the names of the learned ones in use
         self.lacking: list[str] = []  # and of those that would be, if they were there
+        self.notes: dict[str, str] = {}  # the present state of things that a user can switch
         self.failed = False  # whether the stage cannot do its work at all
         self._on_fault = on_fault
 

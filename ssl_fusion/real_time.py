@@ -35,6 +35,12 @@ class RealTimeFusion(FusionStage):
         else:
             self._arrived += self._pairing.add(part)
 
+    def rest(self) -> None:
+        """For each round in which the sensors are off on purpose: everyone is forgotten, and no sensor is missed."""
+        self.tracker.reset()
+        self._arrived, self.latest, self._pairing, self._pacing = [], {}, Pairing(), Pacing()
+        self.watchdog.restart()
+
     def work(self, now: int, wall: int) -> Round:
         """Once all that has arrived was received. `now` is the receiver's clock, and `wall` a steady one."""
         pacing, used, due = self._pacing, [], None

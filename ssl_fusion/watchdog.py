@@ -13,8 +13,11 @@ AWAITING = "awaiting "
 
 class Watchdog:
     def __init__(self, sensors: Iterable[str], health: Health) -> None:
-        self._health = health
-        self._silent_for = dict.fromkeys(sensors, SILENCE - STARTING)
+        self._health, self._sensors = health, list(sensors)
+        self.restart()
+
+    def restart(self) -> None:
+        self._silent_for = dict.fromkeys(self._sensors, SILENCE - STARTING)
         self._unmet = set(self._silent_for)
         self._looked_at: int | None = None
 

@@ -115,13 +115,14 @@ class Attention:
         return [Focus(one, Interest.NOISY, t) for one in new if wanted]
 
     def _held(self, t: float, options: Sequence[Focus]) -> Focus | None:
-        """The present focus brought up to date, unless it is gone. Sounds have ids of their own."""
+        """The focus brought up to date, unless it is gone, or a glance begins or ends. Sounds are numbered apart."""
         if not (focus := self._focus):
             return None
         for one in options:
             if (one.subject.id, one.interest is Interest.NOISY) == (focus.subject.id, focus.interest is Interest.NOISY):
-                began = one.interest >= Interest.PAUSING > focus.interest or one.is_glance != focus.is_glance
-                return one._replace(since=t if began else focus.since)
+                if one.is_glance != focus.is_glance:
+                    return None
+                return one._replace(since=t if one.interest >= Interest.PAUSING > focus.interest else focus.since)
         return None
 
     def _keeps(self, t: float, held: Focus, best: Focus, neck: Array) -> bool:

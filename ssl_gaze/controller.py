@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,6 +54,8 @@ class GazeController:
         settings = self._attention.settings
         if t < self._t:  # the clock has gone back
             self._attention, self._given = Attention(settings), None
+        if not settings.tilt_joint:
+            settings = replace(settings, tilt_limits=(0.0, 0.0))
         if not 0 <= t - self._t < TAKEOVER:
             self.let_go()
         self._t, focus = t, self._attention.choose(t, people, sounds, base.position)

@@ -12,6 +12,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from ssl_core.errors import InputError
 
+REFUSED = 2  # the exit status of a node that would only refuse again
+
 Kind = TypeVar("Kind", bound=Node)
 
 
@@ -35,7 +37,7 @@ def spin(make_node: Callable[[], Kind], work: Callable[[Kind, Callable[[], bool]
         node.destroy_node()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return REFUSED
     finally:
         for number in (signal.SIGINT, signal.SIGTERM):  # a launcher may pass on a signal that also came directly
             signal.signal(number, signal.SIG_IGN)

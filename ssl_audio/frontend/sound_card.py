@@ -72,7 +72,7 @@ class SoundCard:
             self._recorder.kill()
             self._recorder.wait()
             self._connection.close()
-        self._recorder = None
+        self._recorder, self._deadline = None, 0.0
 
     def _open(self) -> None:
         self._connection, theirs = Pipe()

@@ -12,6 +12,7 @@ from std_msgs.msg import Bool
 
 from ssl_audio.stage import AudioStage
 from ssl_core.config.rig import MicrophoneArray
+from ssl_core.config.settings import Settings
 from ssl_core.types.events import AudioChunk, Playback, RobotSpeaking
 from ssl_ros.conversions.messages import header, levels_message, speech_message, tdoa_message
 from ssl_ros.conversions.sensor_messages import cloud_message
@@ -45,6 +46,11 @@ class AudioNode(StageNode):
         listens = self.rig.main_array(self.settings.voice.array) is self._array
         self._voices = VoiceTopics(self, self._stage, bool(gallery)) if listens else None
         self._levels_out = self.create_publisher(SoundLevels, "levels", 50) if listens else None
+
+    def retune(self, settings: Settings) -> None:
+        self._stage.retune(settings)
+        if self._voices:
+            self._voices.retune(settings.voice)
 
     def _listen_to_audio(
         self, array: MicrophoneArray, take: Callable[[AudioChunk], None], steady: bool

@@ -4,6 +4,7 @@ import ssl_ros.runtime.one_thread  # noqa: F401
 
 # isort: split
 
+import time
 from array import array
 from collections.abc import Callable
 from contextlib import closing
@@ -29,7 +30,10 @@ class CaptureNode(StageNode):
             super().serve(stopped)
 
     def work(self) -> None:
-        if block := self._card.read(CHORE_SLACK):
+        if not self.may_sense:
+            self._card.close()
+            time.sleep(CHORE_SLACK)
+        elif block := self._card.read(CHORE_SLACK):
             samples, age = block
             self._publisher.publish(
                 Audio(

@@ -11,12 +11,13 @@ from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped
 from std_msgs.msg import Header
-from std_srvs.srv import Trigger
+from std_srvs.srv import SetBool, Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from ssl_conversation.stage import ConversationStage
 from ssl_conversation.words.last_words import LastWords
+from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.estimates import Estimates
@@ -77,7 +78,13 @@ class FusionNode(StageNode):
         ]
         self._subscribe(TdoaArray, "tdoa", messages.read_tdoa)
         self.create_service(Trigger, "reset", self._reset)
+        self.create_service(SetBool, "sensing/enable", self._enable_sensing)
         self.alarm = 0.0
+
+    def retune(self, settings: Settings) -> None:
+        self._stage.retune(settings)
+        if self._naming:
+            self._naming.settings = settings.recognition
 
     def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Measurement | Attributes | Levels]) -> Any:
         def receive(message: Any) -> None:
@@ -88,6 +95,8 @@ class FusionNode(StageNode):
         return self.create_subscription(kind, topic, self.guarded(topic, receive), 50)
 
     def work(self) -> None:
+        if not self.sensing.is_on:
+            self._stage.rest()
         used, due, patience = self._stage.work(self.now(), wall := time.monotonic_ns())
         for estimates in due:
             self._send(self._naming.update(estimates) if self._naming else estimates)
@@ -101,6 +110,12 @@ class FusionNode(StageNode):
     def _reset(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._stage.tracker.reset()
         response.success = True
+        return response
+
+    def _enable_sensing(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self.sensing.turn(request.data)
+        response.success, response.message = True, f"sensing is {'on' if request.data else 'off'}"
+        self.get_logger().info(response.message)
         return response
 
     def _send(self, estimates: Estimates) -> None:

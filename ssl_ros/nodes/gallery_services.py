@@ -36,6 +36,8 @@ class GalleryServices:
             gallery.hurry(PATIENCE)
             take = node.guarded("embeddings", lambda message: naming.add(read_embedding(message)))
             node.create_subscription(Embedding, "embeddings", take, 50)
+        node.every(1.0, self._note_state)
+        self._note_state()
         for kind, name, act in (
             (srv.ListPeople, "list", _list),
             (srv.NamePerson, "name", lambda known, asked, _: known.name(known.find(asked.person), asked.name)),
@@ -48,6 +50,11 @@ class GalleryServices:
         ):
             node.create_service(kind, f"people/{name}", partial(self._answer, act))
         node.create_service(srv.EnrolPerson, "people/enrol", self._enrol, callback_group=ReentrantCallbackGroup())
+
+    def _note_state(self) -> None:
+        entries = self.naming.gallery.entries.values() if self.naming else ()
+        state = f"{len(entries)} people, {sum(bool(one.name) for one in entries)} with a name, in {self._path}"
+        self._node.health.notes["gallery"] = state if self.naming else "off"
 
     def _answer(self, act: Callable[[Gallery, Any, Any], None], request: Any, response: Any) -> Any:
         try:

@@ -11,6 +11,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from ssl_conversation.words.transcriber import Transcriber
+from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError
 from ssl_core.types import conversation
 from ssl_ros.conversions.conversation import read_utterance, utterance_message
@@ -32,6 +33,9 @@ class TranscriberNode(StageNode):
         self._out = self.create_publisher(Utterance, "transcripts", 50)
         take = self.guarded("utterances", lambda message: self._new.append(read_utterance(message)))
         self.create_subscription(Utterance, "utterances", take, 50)
+
+    def retune(self, settings: Settings) -> None:
+        self._transcriber.listen_for(settings.voice.language)
 
     def serve(self, stopped: Callable[[], bool]) -> None:
         with closing(self._transcriber):

@@ -13,6 +13,7 @@ from typing import Any
 import cv2
 from sensor_msgs.msg import CameraInfo, Image
 
+from ssl_core.config.settings import Settings
 from ssl_core.types.estimates import Estimates
 from ssl_naming.models import face_embedder
 from ssl_naming.sampling import FaceSampler
@@ -72,6 +73,9 @@ class VisionNode(StageNode):
             self.listen(camera.depth_info_topic, [CAMERA_INFO], 1, partial(self._on_info, of_depth=True), latched=True)
         if camera.intrinsics is None:
             self.listen(camera.info_topic, [CAMERA_INFO], 1, partial(self._on_info, of_depth=False), latched=True)
+
+    def retune(self, settings: Settings) -> None:
+        self._stage.retune(settings)
 
     def _push(self, events: Sequence[CameraEvent]) -> None:
         for event in events:

@@ -4,6 +4,7 @@ from typing import Any
 
 from ssl_audio.stage import AudioStage
 from ssl_conversation.voices import Voices
+from ssl_core.config.settings import VoiceSettings
 from ssl_core.types.conversation import RATE
 from ssl_naming.models import voice_embedder
 from ssl_naming.sampling import VoiceSampler
@@ -35,6 +36,10 @@ class VoiceTopics:
         """Whether someone takes the sound as it comes."""
         return any(one.get_subscription_count() for one in (self._speaker_out, self._chunks_out))
 
+    def retune(self, settings: VoiceSettings) -> None:
+        if self._voices:
+            self._voices.retune(settings)
+
     def hear(self) -> None:
         """Whatever the stage was last given."""
         if self._voices:
@@ -63,6 +68,8 @@ class VoiceTopics:
         node, outputs = self._node, (self._utterances_out, self._chunks_out)
         cut = bool(self._sampler) or any(one.get_subscription_count() for one in outputs)
         wanted = cut or self._speaker_out.get_subscription_count() > 0
+        if not node.sensing.is_on and not (self._voices and self._voices.has_takes):  # what it has kept goes too
+            cut = wanted = False
         self._voices = (self._voices or Voices(node.rig, node.settings.voice)) if wanted else None
         for topic, needed, kind, take, depth in (
             ("tracks", wanted, TrackArray, self._on_tracks, 1),

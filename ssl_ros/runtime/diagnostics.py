@@ -8,6 +8,9 @@ The corrections in use are `correction of <sensor>: latency`, in seconds, and `c
 that is not 0 comes with a `rig line for <sensor>`, which makes it permanent.
 
 Fusion names a sensor that has measured nothing for 1.5 s, and is ERROR while none measures.
+
+`hardware_id` is a sensor's device, or else its topic. `sensing` is `on` or `off`, `gallery` says how many people it
+holds, and `gaze` what the neck is doing.
 """
 
 import time
@@ -30,9 +33,11 @@ FAULT_SHOWN = 3.0  # s
 
 
 class Diagnostics:
-    def __init__(self, node: LoopingNode, rig: Rig) -> None:
+    def __init__(self, node: LoopingNode) -> None:
         self.health = Health(self._log)
-        self._node, self._rig = node, rig
+        self.hardware = ""  # the devices that the node works with
+        self.rig: Rig | None = None  # of a node that has sensors
+        self._node = node
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._logged_at: dict[str, float] = {}
         self._failed_at: dict[str, float] = {}
@@ -48,6 +53,7 @@ class Diagnostics:
             for key, names in ((MODELS, self.health.models), (LACKING, self.health.lacking))
             if names
         }
+        values |= self.health.notes
         if self.health.lacking and not self._advised:
             self._advised = True
             self._node.get_logger().info(advice(self.health.lacking))
@@ -58,14 +64,14 @@ class Diagnostics:
         values |= {FAULT_PREFIX + kind: message for kind, message in self.health.faults.items()}
         for (name, quantity), value in self.health.corrections.items():
             values[f"{CORRECTION_PREFIX}{name}: {quantity}"] = f"{value:.3f}"
-            if value:
-                values[f"rig line for {name}: {quantity}"] = rig_line(self._rig, name, quantity, value)
+            if value and self.rig:
+                values[f"rig line for {name}: {quantity}"] = rig_line(self.rig, name, quantity, value)
         level = DiagnosticStatus.WARN if faults else DiagnosticStatus.OK
         status = DiagnosticStatus(
             level=DiagnosticStatus.ERROR if self.health.failed else level,
             name=self._node.get_fully_qualified_name(),
             message="; ".join(faults) or "OK",
-            hardware_id="ssl_tracking",
+            hardware_id=self.hardware,
             values=[KeyValue(key=key, value=value) for key, value in values.items()],
         )
         self._publisher.publish(DiagnosticArray(header=header(self._node.now(), ""), status=[status]))

@@ -3,6 +3,9 @@
 Transforms go into a buffer of our own, because bags need one and `tf2_ros` has no wheel.
 """
 
+from collections.abc import Callable
+from typing import Any
+
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from tf2_msgs.msg import TFMessage
 
@@ -16,18 +19,20 @@ from ssl_ros.runtime.looping_node import LoopingNode
 
 DEPTH = 1000  # messages that may wait
 REFRESH = 0.25  # s; keeps them from piling up while the sensor is silent
+ANY_KIND = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits reliable publishers too
 
 
 class LiveFrames(FrameTree):
-    def __init__(self, node: LoopingNode, health: Health) -> None:
+    def __init__(self, node: LoopingNode, health: Health, is_wanted: Callable[[], bool]) -> None:
+        """While it is not wanted, the moving frames are not subscribed to."""
         super().__init__(health)
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        any_kind = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits reliable publishers too
-        self._node, self._reader = node, TfReader()
+        self._node, self._reader, self._is_wanted = node, TfReader(), is_wanted
         self._chains: dict[tuple[str, str], set[str]] = {}  # for each pair asked for; empty while they are apart
         self._needed: set[str] | None = None
-        self._static = [node.on_demand(TFMessage, "/tf_static", self._add_static, qos) for qos in (latched, any_kind)]
-        self._moving = node.on_demand(TFMessage, "/tf", self._add_moving, any_kind, raw=True)
+        self._static = [node.on_demand(TFMessage, "/tf_static", self._add_static, qos) for qos in (latched, ANY_KIND)]
+        self._moving: Any = None
+        self._refresh()
         node.every(REFRESH, self._refresh)
 
     def pose(self, frame: str, within: str, stamp: int) -> Pose:
@@ -42,13 +47,18 @@ class LiveFrames(FrameTree):
         up, down = set(self._ancestry(frame)), set(self._ancestry(within))
         self._chains[frame, within] = up | down if up & down else set()
         self._needed = set().union(*self._chains.values()) if all(self._chains.values()) else None
-        if self._needed:
+        if self._needed and self._moving:
             self._node.drain(self._moving)
         else:
             self._refresh()
 
     def _refresh(self) -> None:
-        for subscription in (*self._static, self._moving):
+        if self._is_wanted():
+            self._moving = self._moving or self._node.on_demand(TFMessage, "/tf", self._add_moving, ANY_KIND, raw=True)
+        elif self._moving:
+            self._node.destroy_subscription(self._moving)
+            self._moving, self._links = None, {name: link for name, link in self._links.items() if not link.stamps}
+        for subscription in filter(None, (*self._static, self._moving)):
             self._node.drain(subscription)
 
     def _add_static(self, message: TFMessage) -> None:

@@ -4,10 +4,11 @@ import sys
 from collections.abc import Collection
 from typing import Any
 
-from rcl_interfaces.msg import ParameterDescriptor
+from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
+from ssl_core.config.setting import Setting
 from ssl_core.config.settings import DECLARED, Settings, load_settings
 from ssl_core.config.yaml_file import suggest
 from ssl_core.errors import InputError
@@ -23,6 +24,7 @@ OTHERS = {
     "input",
     "transcribe",
     "gallery",
+    "hri",
     "use_sim_time",
     "qos_overrides",
 }
@@ -57,12 +59,28 @@ def declare(node: Node, name: str, default: Any, meaning: str) -> Any:
 def declare_settings(node: Node, sections: tuple[str, ...]) -> Settings:
     """Each setting that `sections` names or holds, with the preset's value as its default."""
     preset = str(declare(node, "preset", "default", "The named set of settings that other parameters override."))
-    defaults = load_settings(preset)
-    values = {
-        key: declare(node, key, defaults.get(key), setting.meaning)
-        for key, setting in DECLARED.items()
-        if key.split(".")[0] in sections or key in sections
-    }
-    # A node's own parameters are too few to show that another is misspelt, so load_settings gets that too.
-    unknown = {key: "" for key in node._parameter_overrides if key.split(".")[0] in sections and key not in values}
-    return load_settings(preset, values | unknown)
+    # A key that is misspelt within one of these sections is refused with them.
+    given = {key: one.value for key, one in node._parameter_overrides.items() if _is_among(key, sections)}
+    settings = load_settings(preset, given)
+    for key in (key for key in DECLARED if _is_among(key, sections)):
+        value: Any = settings.get(key)  # as parsed, since rqt_reconfigure chooses its slider by the type
+        plain = list(value) if isinstance(value, tuple) else value
+        node.declare_parameter(key, plain, _descriptor(DECLARED[key]), ignore_override=True)
+    return settings
+
+
+def _is_among(key: str, sections: tuple[str, ...]) -> bool:
+    return key.split(".")[0] in sections or key in sections
+
+
+def _descriptor(setting: Setting) -> ParameterDescriptor:
+    descriptor = ParameterDescriptor(description=setting.meaning, read_only=bool(setting.fixed), dynamic_typing=True)
+    choices = f"One of {', '.join(setting.choices)}." if setting.choices else ""
+    fixed = setting.fixed and f"It cannot change while running: {setting.fixed}."
+    descriptor.additional_constraints = " ".join(filter(None, (choices, fixed)))
+    if type(setting.default) is int:
+        descriptor.integer_range = [IntegerRange(from_value=int(setting.low), to_value=int(setting.high), step=1)]
+    elif type(setting.default) is float:
+        limits = FloatingPointRange(from_value=float(setting.low), to_value=float(setting.high))
+        descriptor.floating_point_range = [limits]
+    return descriptor

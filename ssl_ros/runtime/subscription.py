@@ -36,7 +36,7 @@ class MatchedSubscription:
         self, node: Node, topic: str, kinds: Collection[str], depth: int, callback: Callable[[Any], None], latched: bool
     ) -> None:
         """`latched` asks for what was sent before, if it is kept."""
-        self._node, self._kinds, self._depth, self._callback, self._latched = node, kinds, depth, callback, latched
+        self._node, self._kinds, self._depth, self._callback, self.latched = node, kinds, depth, callback, latched
         self._written = topic  # rclpy would remap the resolved name again
         self.topic = node.resolve_topic_name(topic)
         self.trouble = ""  # the likeliest reason, should nothing arrive
@@ -44,9 +44,9 @@ class MatchedSubscription:
         self.subscription: Any = None  # rclpy's, while there is one
         self._matched: tuple[str, bool, bool] | None = None
 
-    def match(self) -> None:
+    def match(self, allowed: bool) -> None:
         """To be called every POLL seconds."""
-        if not self.wanted:
+        if not (self.wanted and allowed):
             self._unsubscribe()
             return
         publishers = self._node.get_publishers_info_by_topic(self._written)
@@ -61,7 +61,7 @@ class MatchedSubscription:
         self.trouble = "its publisher is silent, or the messages are lost on the way"
         offers = [publisher.qos_profile for publisher in publishers]
         reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
-        kept = self._latched and all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
+        kept = self.latched and all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
         if (kind, reliable, kept) == self._matched:
             return
         self._unsubscribe()

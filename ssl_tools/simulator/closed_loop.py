@@ -14,7 +14,6 @@ from ssl_core.types.estimates import Estimates
 from ssl_core.types.events import AudioChunk, Depth, Picture, Playback, Timed
 from ssl_core.units import Array, to_stamp
 from ssl_gaze.controller import GazeController
-from ssl_gaze.motion import Trajectory
 from ssl_tools.progress import progress
 from ssl_tools.simulator import noises
 from ssl_tools.simulator.acoustics import STEP, EchoingRoom, Propagation
@@ -36,7 +35,7 @@ def close_loop(scene: Scene, still: Mix | None, films: Mapping[str, Film]) -> Mi
     for step in progress(range(round(scene.duration / STEP)), "closed loop"):
         t = step * STEP
         command = gaze.command(t, estimates.tracks, estimates.sounds, 0, head.base(t), neck.joints(t))
-        neck.follow(Trajectory(command.times, command.positions, command.velocities), STEP)
+        neck.follow(command, STEP)
         events = [*_poses(scene, t), *(sound.until(t) if sound else ())]
         while (taken := shot / scene.frame_rate) < t:
             events += _pictures(films, to_stamp(taken))

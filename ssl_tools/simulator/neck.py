@@ -6,6 +6,7 @@ import numpy as np
 
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
+from ssl_gaze.controller import GazeCommand
 from ssl_gaze.motion import Trajectory
 
 STEP = 0.01  # s
@@ -19,8 +20,9 @@ class Neck:
         self._share = 1 - math.exp(-STEP / lag) if lag else 1.0
         self._angles, self._last = np.zeros((math.ceil(duration / STEP) + 1, 2)), 0
 
-    def follow(self, trajectory: Trajectory, seconds: float) -> None:
+    def follow(self, command: GazeCommand, seconds: float) -> None:
         """For so long, from where it has got to."""
+        trajectory = Trajectory(command.times, command.positions, command.velocities)
         for step in range(1, min(round(seconds / STEP) + 1, len(self._angles) - self._last)):
             before, self._last = self._angles[self._last], self._last + 1
             self._angles[self._last] = before + self._share * (trajectory.at(step * STEP)[0] - before)

@@ -11,6 +11,7 @@ from helpers import needs_a_card
 from live_feed import TALKER, talking, write_rig
 from scenarios.virtual_card import VirtualCard
 
+from ssl_ros.runtime.sensing import SensingSwitch
 from ssl_tracking.msg import TdoaArray
 
 pytestmark = needs_a_card
@@ -33,7 +34,7 @@ def recorders(capture):
     return children
 
 
-def test_the_talker_is_heard_also_after_the_device_was_gone_or_its_driver_hung(graph):
+def test_the_talker_is_heard_also_after_the_device_was_gone_or_freed_or_its_driver_hung(graph):
     with VirtualCard(np.tile(talking(), (10, 1)), "array") as card:
         rig = write_rig(graph.folder, "device: array")
         capture = graph.start("capture_node", environment=card.environment, rig=rig)
@@ -51,6 +52,12 @@ def test_the_talker_is_heard_also_after_the_device_was_gone_or_its_driver_hung(g
             (hung,) = recorders(capture)
             os.kill(hung, signal.SIGSTOP)
             graph.wait_until(lambda: hung not in recorders(capture))
+            hear_the_talker(graph, blocks)
+
+            switch = SensingSwitch(graph.node)
+            switch.turn(False)
+            graph.wait_until(lambda: not recorders(capture))
+            switch.turn(True)
             hear_the_talker(graph, blocks)
 
             (last,) = recorders(capture)

@@ -1,6 +1,5 @@
 """Node processes under faults. Time limits are read from stamps, and are those that users are promised."""
 
-import math
 import subprocess
 import sys
 from pathlib import Path
@@ -8,14 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from helpers import LENS, ROOT, VGA
+from helpers import LENS, VGA
 from live_feed import TALKER, Feed, picture, write_rig
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
 from scipy.stats import chi2
 from sensor_msgs.msg import CameraInfo
-from std_msgs.msg import Float64
-from std_srvs.srv import Trigger
+from std_srvs.srv import SetBool, Trigger
 from tf2_msgs.msg import TFMessage
 
 from ssl_core.config.rig_file import load_rig
@@ -92,6 +92,42 @@ def test_each_node_can_be_killed_and_restarted(graph):
         assert nanoseconds(back.header.stamp) - nanoseconds(output[0].header.stamp) < 2 * SECOND
 
 
+def test_settings_change_together_or_not_at_all_and_the_track_survives(graph):
+    robot = Robot(graph)
+
+    def change(node, **values):
+        parameters = [Parameter(key.replace("_", ".", 1), value=one).to_parameter_msg() for key, one in values.items()]
+        request = SetParametersAtomically.Request(parameters=parameters)
+        return graph.call(SetParametersAtomically, f"{node}_node/set_parameters_atomically", request).result
+
+    assert "the frames" in change("audio", audio_min_strength=1, audio_block=0.128).reason
+    assert change("vision", vision_scan_rate=100).successful
+    assert change("fusion", tracks_speaking_hold=0.2, fusion_noise_x=0.5).successful
+    assert robot.wait_for(speaking=True).tracks[0].id == 1
+    assert change("audio", audio_min_strength=1).successful
+    assert robot.wait_for(speaking=False, seen=True).tracks[0].id == 1
+
+
+def test_sensing_stops_and_stays_off_in_nodes_that_restart(graph):
+    robot, diagnostics = Robot(graph), graph.record(DiagnosticArray, "/diagnostics")
+    assert graph.call(SetBool, "sensing/enable", SetBool.Request(data=False)).success
+    inputs = "ears/audio", "eye/image_raw"
+    graph.wait_until(lambda: not (robot.tracks[-1].tracks or any(map(graph.node.count_subscribers, inputs))))
+    blocks = graph.record(TdoaArray, "tdoa")
+    for name in ("audio", "fusion"):
+        robot.nodes[name].terminate()
+        robot.nodes[name].wait()
+        graph.start(f"{name}_node", rig=robot.rig)
+    diagnostics.clear()
+    graph.wait_until(lambda: all(reported(diagnostics, f"{one}_node").get("sensing") for one in ("audio", "fusion")))
+    graph.wait(1)
+    assert {reported(diagnostics, f"{name}_node")["sensing"] for name in robot.nodes} == {"off"}
+    assert {one.level for message in diagnostics for one in message.status} == {DiagnosticStatus.OK}
+    assert not (blocks or robot.tracks[-1].tracks)
+    assert graph.call(SetBool, "sensing/enable", SetBool.Request(data=True)).success
+    robot.wait_for(speaking=True, seen=True)
+
+
 @pytest.mark.parametrize("use_sim_time", [False, True])
 def test_one_stray_stamp_changes_nothing_and_a_loop_starts_afresh(graph, use_sim_time):
     robot = Robot(graph, use_sim_time=use_sim_time)
@@ -109,18 +145,18 @@ def test_one_stray_stamp_changes_nothing_and_a_loop_starts_afresh(graph, use_sim
     assert nanoseconds(again.header.stamp) < robot.feed.now() - 59 * SECOND
 
 
-def test_the_reset_service_the_diagnostics_and_the_example_that_turns_a_head(graph):
+def test_the_reset_service_and_the_diagnostics(graph):
     robot, diagnostics = Robot(graph), graph.record(DiagnosticArray, "/diagnostics")
-    graph.start(ROOT / "examples/turn_head.py", prefix=[sys.executable])
-    yaws = graph.record(Float64, "head/yaw")
     assert graph.call(Trigger, "reset", Trigger.Request()).success
     (glimpsed,) = robot.wait_for(id=2, seen=True).tracks
     error = xyz(glimpsed.position) - TALKER
     assert error @ np.linalg.solve(np.reshape(glimpsed.covariance, (6, 6))[:3, :3], error) < chi2.ppf(0.95, 3)
     graph.wait(1)  # the size of a single box can be a fifth off, and so can the range
     assert xyz(robot.wait_for(id=2, seen=True).tracks[0].position) == pytest.approx(TALKER, abs=0.3)
-    graph.wait_until(lambda: yaws and "d² per dimension" in reported(diagnostics, "fusion_node"))
-    assert yaws[-1].data == pytest.approx(math.atan2(TALKER[1], TALKER[0]), abs=0.1)
+    graph.wait_until(lambda: "d² per dimension" in reported(diagnostics, "fusion_node"))
+    assert reported(diagnostics, "fusion_node")["gallery"] == "off"
+    devices = {one.name.rpartition("/")[2]: one.hardware_id for message in diagnostics for one in message.status}
+    assert devices["vision_node"] == f"{graph.namespace}/eye/image_raw"
     assert {"measurements per second", "delay in s", "gate rejections"} <= reported(diagnostics, "fusion_node").keys()
 
 

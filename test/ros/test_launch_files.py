@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import pytest
 import yaml
@@ -9,18 +10,20 @@ launch_pytest = pytest.importorskip("launch_pytest", reason="launch_pytest comes
 
 from ament_index_python import get_package_share_path  # noqa: E402
 from launch import LaunchDescription  # noqa: E402
-from launch.actions import IncludeLaunchDescription  # noqa: E402
+from launch.actions import GroupAction, IncludeLaunchDescription, RegisterEventHandler  # noqa: E402
+from launch.event_handlers import OnProcessStart  # noqa: E402
 from launch.launch_description_sources import PythonLaunchDescriptionSource  # noqa: E402
-from launch_ros.actions import SetParameter  # noqa: E402
+from launch_ros.actions import PushRosNamespace, SetParameter  # noqa: E402
 from tf2_msgs.msg import TFMessage  # noqa: E402
 
 from ssl_ros.conversions.decoding import nanoseconds  # noqa: E402
 from ssl_ros.conversions.messages import read_tracks  # noqa: E402
 from ssl_tools.scoring import read_truth, score  # noqa: E402
 from ssl_track.tables import TRACK_COLUMNS, read_table, track_writer  # noqa: E402
-from ssl_tracking.msg import TdoaArray, TrackArray  # noqa: E402
+from ssl_tracking.msg import PersonArray, TdoaArray, TrackArray  # noqa: E402
 
 NAMESPACE = f"/launched_{os.getpid()}"
+STARTED = []
 
 
 def launched(name, **arguments):
@@ -61,6 +64,29 @@ def test_a_parent_launch_can_set_use_sim_time(graph):
     )
 
 
+@launch_pytest.fixture
+def unattended(humanoid, tmp_path):
+    (tmp_path / "mine.yaml").write_text("vision_eye: {ros__parameters: {vision.scan_rate: -1}}")
+    arguments = {"params": tmp_path / "mine.yaml", "gaze": "true", "neck_controller": "neck", "log_level": "warn"}
+    robot = launched("robot.launch.py", rig=humanoid / "rig.yaml", namespace="", **arguments)
+    starts = RegisterEventHandler(OnProcessStart(on_start=lambda event, _: STARTED.append(event)))
+    return LaunchDescription([starts, GroupAction([PushRosNamespace(NAMESPACE), robot])])
+
+
+@pytest.mark.launch(fixture=unattended)
+def test_a_node_that_dies_is_restarted_in_its_namespace_and_one_that_refuses_is_not(graph):
+    def starts(program):
+        return [one for one in STARTED if one.cmd[0].endswith(program)]
+
+    people = graph.record(PersonArray, f"{NAMESPACE}/people")
+    for sessions, number in enumerate((signal.SIGKILL, signal.SIGTERM), 1):
+        graph.wait_until(lambda: len({one.session for one in people}) == sessions)  # noqa: B023
+        os.kill(starts("fusion_node")[-1].pid, number)
+    graph.wait_until(lambda: len({one.session for one in people}) == 3)
+    assert len(starts("vision_node")) == 1 and "warn" in starts("fusion_node")[-1].cmd
+    assert graph.node.count_publishers(f"{NAMESPACE}/neck/joint_trajectory") == 1
+
+
 def assert_tracks_the_scene(graph, humanoid, begin=lambda: None):
     tracks, blocks = graph.record(TrackArray, f"{NAMESPACE}/tracks"), graph.record(TdoaArray, f"{NAMESPACE}/tdoa")
     begin()
@@ -74,7 +100,7 @@ def assert_tracks_the_scene(graph, humanoid, begin=lambda: None):
     ).figures()
     assert figures["rmse"] < 0.2 and figures["coverage"] > 0.85
     names = {name for name, space in graph.node.get_node_names_and_namespaces() if space == NAMESPACE}
-    assert names >= {"audio_ears", "vision_eye", "fusion"}
+    assert names >= {"audio_ears", "vision_eye", "fusion"} and "gaze" not in names
 
 
 @pytest.mark.launch(fixture=robot)

@@ -106,6 +106,10 @@ def test_settings_are_described_parameters_over_the_preset(graph, humanoid, name
     graph.start(name, rig=humanoid / "rig.yaml", preset="gehrig2007", **{given: 1.5})
     described = graph.call(DescribeParameters, f"{name}/describe_parameters", DescribeParameters.Request(names=keys))
     assert [one.description for one in described.descriptors] == [DECLARED[key].meaning for key in keys]
+    for key, one in zip(keys, described.descriptors, strict=True):
+        ranges = [(each.from_value, each.to_value) for each in (*one.integer_range, *one.floating_point_range)]
+        assert ranges == [(DECLARED[key].low, DECLARED[key].high)] * (type(DECLARED[key].default) in (int, float))
+        assert one.read_only == bool(DECLARED[key].fixed)
     values = graph.call(GetParameters, f"{name}/get_parameters", GetParameters.Request(names=[given, preset])).values
     assert [one.double_value for one in values] == [1.5, expected]
 

@@ -1,0 +1,120 @@
+"""The launched nodes on a looped recording, with one of them killed every ten minutes. Linux only."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import cycle
+from pathlib import Path
+
+import numpy as np
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from trajectory_msgs.msg import JointTrajectory
+
+from scenarios import laptop
+from scenarios.looped import Looped, lap_figures
+from scenarios.neck_feed import feed_neck
+from ssl_core.types.estimates import Estimates
+from ssl_core.units import SECOND
+from ssl_ros.conversions.messages import read_tracks
+from ssl_ros.runtime.environment import keep_on_this_host, node_environment
+from ssl_ros.runtime.graph import played_remaps
+from ssl_tools.ros.player import Player
+from ssl_tracking.msg import TrackArray, Utterance
+
+PERIOD = 600 * SECOND
+INTO_LAP = 10 * SECOND  # of a kill: people are talking then
+VICTIMS = "fusion", "audio", "vision", "gaze", "transcriber", "fusion"
+LAUNCH = """import sys, launch
+from launch.launch_description_sources import PythonLaunchDescriptionSource as Source
+arguments = [word.split(":=") for word in sys.argv[2:]]
+service = launch.LaunchService()
+service.include_launch_description(launch.LaunchDescription(
+    [launch.actions.IncludeLaunchDescription(Source(sys.argv[1]), launch_arguments=arguments)]))
+service.run()"""
+
+
+@contextmanager
+def launched(folder: Path, namespace: str) -> Iterator[int]:
+    """Gives the launcher's process id."""
+    arguments = {"rig": folder / "rig.yaml", "namespace": namespace, "played_on": "replay", "gaze": "true"}
+    arguments |= {"gallery": folder / "live.db", "transcribe": "openai/whisper-base", "params": folder / "live.yaml"}
+    (folder / "live.yaml").write_text("/**: {ros__parameters: {voice.language: en}}")
+    file = Path(__file__).parents[2] / "launch/robot.launch.py"
+    with subprocess.Popen(
+        [sys.executable, "-c", LAUNCH, file, *(f"{k}:={v}" for k, v in arguments.items())]
+    ) as process:
+        try:
+            yield process.pid
+        finally:
+            process.send_signal(signal.SIGINT)
+
+
+def nodes_of(launcher: int) -> dict[str, int]:
+    """The process id of each stage."""
+    children = " ".join(one.read_text() for one in Path(f"/proc/{launcher}/task").glob("*/children")).split()
+    programs = {int(pid): Path(Path(f"/proc/{pid}/cmdline").read_text().split("\0")[1]).name for pid in children}
+    return {name.removesuffix("_node"): pid for pid, name in programs.items()}
+
+
+def with_kills(folder: Path, laps: int) -> Iterator[dict[str, str]]:
+    """A row for each period. A node is back once a track shows its work, or for two of them, once they publish."""
+    keep_on_this_host()
+    os.environ.update(node_environment(sends_images=True))
+    os.environ.setdefault("ROS_DOMAIN_ID", "12")
+    recording, namespace = Looped(folder, laps), f"/soak_{os.getpid()}"
+    remaps = [("__ns", namespace), *played_remaps(recording.rig, "replay")]
+    rclpy.init(args=["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))])
+    node, executor, tracks, signs = rclpy.create_node("soak"), SingleThreadedExecutor(), [], []
+    executor.add_node(node)
+    player = Player(node, recording)
+
+    def note_tracks(message: TrackArray) -> None:
+        tracks.append(estimates := read_tracks(message))
+        shown = {"fusion": bool(estimates.tracks), "audio": any(one.speaking for one in estimates.tracks)}
+        shown["vision"] = any(one.seen for one in estimates.tracks)
+        signs.extend((player.now(), stage) for stage, shows in shown.items() if shows)
+
+    node.create_subscription(TrackArray, "tracks", note_tracks, 100)
+    for kind, topic, stage in (
+        (JointTrajectory, "gaze/joint_trajectory", "gaze"),
+        (Utterance, "transcripts", "transcriber"),
+    ):
+        node.create_subscription(kind, topic, _noting(signs, player, stage), 10, raw=True)
+    feed_neck(node, recording.rig.frame)
+    with launched(folder, namespace) as launcher:
+        victims, victim, killed_at, period = cycle(VICTIMS), "", 0, 0
+        for wait in player.play():
+            executor.spin_once(wait)
+            if player.shift is None or (played := player.now() - player.shift - period * PERIOD) < INTO_LAP:
+                continue
+            if not victim:
+                os.kill(nodes_of(launcher)[victim := next(victims)], signal.SIGKILL)
+                killed_at = player.now()
+            elif played > PERIOD:
+                # The restart takes a second at least, and until then a sign is left from before.
+                back = next((at for at, stage in signs if stage == victim and at > killed_at + SECOND * 3 // 2), np.inf)
+                row = {"killed": victim, "back after": f"{(back - killed_at) / SECOND:.1f} s"}
+                yield row | _state(nodes_of(launcher), tracks, player.shift + period * PERIOD, recording, folder, signs)
+                victim, period, tracks[:], signs[:] = "", period + 1, [], []
+
+
+def _noting(signs: list, player: Player, stage: str):
+    return lambda _: signs.append((player.now(), stage))
+
+
+def _state(
+    nodes: dict[str, int], tracks: list[Estimates], start: int, recording: Looped, folder: Path, signs: list
+) -> dict[str, str]:
+    """The score of the period's laps, and each node's memory at its end."""
+    laps = [
+        lap_figures([one for one in tracks if 0 <= one.stamp - at < recording.period], at, folder)
+        for at in range(start, start + PERIOD, recording.period)
+    ]
+    row = {"coverage": f"{np.mean([one['coverage'] for one in laps]):.1%}"}
+    row |= {"false": f"{np.mean([one['false'] for one in laps]):.2f}"}
+    row |= {"transcripts": str(sum(stage == "transcriber" for _, stage in signs))}
+    return row | {name: f"{laptop.usage([pid])[1, 0]:.0f}" for name, pid in sorted(nodes.items())}

@@ -1,0 +1,162 @@
+"""gaze_node: `tracks`, tf and `joint_states` in; where to look, and the neck's way there, out."""
+
+import ssl_ros.runtime.one_thread  # noqa: F401
+
+# isort: split
+
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PointStamped
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64, Header
+from std_srvs.srv import SetBool
+from trajectory_msgs.msg import JointTrajectory
+
+from ssl_core.config.settings import Settings
+from ssl_core.errors import InputError
+from ssl_core.geometry.pose import Pose
+from ssl_core.types.estimates import Estimates
+from ssl_core.units import SECOND, Array, to_seconds
+from ssl_gaze.controller import GazeController
+from ssl_ros.conversions.conversation import with_people
+from ssl_ros.conversions.decoding import nanoseconds, xyz
+from ssl_ros.conversions.gaze import read_joints, trajectory_message
+from ssl_ros.conversions.messages import header, point, read_tracks
+from ssl_ros.nodes.base_node import BaseNode
+from ssl_ros.runtime.live_frames import LiveFrames
+from ssl_ros.runtime.subscription import POLL
+from ssl_ros.spinning import spin
+from ssl_tracking.msg import PersonArray, TrackArray
+
+STALE_TRACKS, STALE = SECOND, SECOND // 2  # the second for tf and the joints
+JOINT_STATES = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits reliable publishers too
+
+
+class GazeNode(BaseNode):
+    def __init__(self) -> None:
+        super().__init__("gaze_node")
+        self.declare_settings(("gaze",))
+        gaze = self.settings.gaze
+        self._names = [name for name in (gaze.pan_joint, gaze.tilt_joint) if name]
+        self.diagnostics.hardware = ", ".join(self._names)
+        self._controller, self._enabled = GazeController(gaze), True
+        self._frames = LiveFrames(self, self.health, lambda: self._enabled)
+        self._tracks: TrackArray | None = None
+        self._people, self._sounds = PersonArray(), Estimates(0)
+        self._joint_data: list[bytes] = []
+        self._joints: dict[str, tuple[int, float]] = {}  # the last stamp and position of each
+        self._target_out = self.create_publisher(PointStamped, "gaze/target", 10)
+        self._trajectory_out = self.create_publisher(JointTrajectory, "gaze/joint_trajectory", 10)
+        self._body_out = self.create_publisher(Float64, "gaze/body_yaw", 10)
+        self._beside_tracks = [
+            self.on_demand(JointState, "joint_states", self._on_joints, JOINT_STATES, raw=True),
+            self.on_demand(PersonArray, "people", self._on_people, 1),
+            self.on_demand(TrackArray, "sounds", self.guarded("sounds", self._on_sounds), 1),
+        ]
+        self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
+        self.create_subscription(PointStamped, "gaze/look_at", self.guarded("gaze/look_at", self._on_look_at), 1)
+        self.create_service(SetBool, "gaze/enable", self._enable)
+        self.every(POLL, self._watch_tracks)
+
+    def retune(self, settings: Settings) -> None:
+        self._controller.retune(settings.gaze)
+
+    def _on_tracks(self, message: TrackArray) -> None:
+        self._tracks = message
+        if self._enabled:
+            try:
+                self._command(message)
+            except InputError as error:
+                self._hold_back(str(error))
+
+    def _watch_tracks(self) -> None:
+        if not self._enabled:
+            self.health.notes["gaze"] = "off"
+        elif not self._tracks or self._age(self._tracks.header) > STALE_TRACKS:
+            self._hold_back(f"nothing fresh arrives on {self.resolve_topic_name('tracks')}")
+
+    def _hold_back(self, cause: str) -> None:
+        self._controller.let_go()
+        self.health.notes["gaze"] = "waiting"
+        self.health.fault("no command", f"the neck gets no command: {cause}")
+
+    def _command(self, tracks: TrackArray) -> None:
+        for subscription in self._beside_tracks:
+            self.drain(subscription)
+        now, frame = self.now(), tracks.header.frame_id
+        if abs(age := self._age(tracks.header)) > STALE_TRACKS:
+            raise InputError(f"the tracks are stamped {to_seconds(age):.1f} s ago; check the clocks and use_sim_time")
+        joints, base = self._measured_joints(now), self._latest_pose(self.settings.gaze.base_frame, frame)
+        people = with_people(_checked(read_tracks(tracks)), self._people).tracks
+        sounds = self._sounds.tracks if abs(now - self._sounds.stamp) < STALE_TRACKS else ()
+        command = self._controller.command(to_seconds(now), people, sounds, to_seconds(age), base, joints)
+        self._trajectory_out.publish(trajectory_message(command, self._names))
+        self._target_out.publish(PointStamped(header=header(now - age, frame), point=point(command.target)))
+        self._body_out.publish(Float64(data=command.body_yaw))
+        self.health.notes["gaze"] = f"at person {command.id}" if command.id else "at nobody"
+        self.health.count("commands")
+
+    def _measured_joints(self, now: int) -> Array:
+        """They may come at 1 kHz, so only the newest that name one of ours are read."""
+        wanted, arrived, self._joint_data = self._names, self._joint_data, []
+        for data in reversed(arrived):
+            if any(name.encode() in data for name in wanted):
+                message: Any = deserialize_message(data, JointState)
+                read, stamp = read_joints(message, wanted), nanoseconds(message.header.stamp) or now
+                self._joints |= {name: (stamp, position) for name, position in read.items()}
+                wanted = [name for name in wanted if name not in read]
+        if stale := [name for name in self._names if abs(now - self._joints.get(name, (-SECOND, 0))[0]) > STALE]:
+            raise InputError(f"{self.resolve_topic_name('joint_states')} has nothing fresh of {' and '.join(stale)}")
+        return np.array([*(self._joints[name][1] for name in self._names), 0.0][:2])
+
+    def _latest_pose(self, frame: str, within: str) -> Pose:
+        now = self.now()
+        stamp = min(self._frames.known_until(frame, within) or now, now)
+        if now - stamp > STALE:
+            raise InputError(f"tf from '{within}' to '{frame}' is {to_seconds(now - stamp):.1f} s old")
+        return self._frames.pose(frame, within, stamp)
+
+    def _age(self, stamped: Header) -> int:
+        return self.now() - nanoseconds(stamped.stamp)
+
+    def _on_joints(self, data: bytes) -> None:
+        self._joint_data.append(data)
+
+    def _on_people(self, message: PersonArray) -> None:
+        self._people = message
+
+    def _on_sounds(self, message: TrackArray) -> None:
+        self._sounds = _checked(read_tracks(message))
+
+    def _on_look_at(self, message: PointStamped) -> None:
+        """The point stays where it is in the room, whichever frame it is given in."""
+        if not self._tracks:
+            raise InputError("there are no tracks yet, whose frame it would be kept in")
+        if not np.isfinite(place := np.array(xyz(message.point))).all():
+            raise InputError("the point must be finite")
+        fixed = self._tracks.header.frame_id
+        place = self._latest_pose(message.header.frame_id or fixed, fixed).to_parent(place)
+        self._controller.look_at(place, to_seconds(self.now()))
+
+    def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        self._enabled, response.success = request.data, True
+        if not request.data:
+            self._controller.let_go()
+        return response
+
+
+def _checked(estimates: Estimates) -> Estimates:
+    if not all(np.isfinite(one.position.sum() + one.velocity.sum() + one.covariance.sum()) for one in estimates.tracks):
+        raise InputError("a track holds a number that is not finite")
+    return estimates
+
+
+def main() -> int:
+    return spin(GazeNode, GazeNode.serve)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
