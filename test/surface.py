@@ -30,7 +30,11 @@ def surface():
     for path in ROOT.glob("launch/*.py"):
         names = re.findall(r'DeclareLaunchArgument\(\s*"(\w+)"', path.read_text())
         lines += [f"launch {path.name} {name}" for name in names]
-    manual = (ROOT / "docs/interfaces.md").read_text()  # which other tests hold to the running nodes
+    # Other tests hold these pages to the running nodes.
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("interfaces.md", "gaze.md"))
+    services = r'create_service\(([\w.]+), "([\w/]+)"'
+    for path in ROOT.glob("ssl_ros/nodes/**/*.py"):
+        lines += [f"service {name} {kind.split('.')[-1]}" for kind, name in re.findall(services, path.read_text())]
     lines += [f"topic {name} {kind}" for name, kind in re.findall(r"^\| `([/\w<>]+)` \| `(\w+/\w+)`", manual, re.M)]
     for name in set(ssl_track.__all__) - {"InputError", "__version__"}:
         public = getattr(ssl_track, name)
@@ -38,9 +42,10 @@ def surface():
             lines += [f"library {name}.{one.name}" for one in dataclasses.fields(public)]
         else:
             lines += [f"library {name} {parameter}" for parameter in signature(public).parameters]
-    for name, arguments in re.findall(r"^\| `(push_\w+|flush)\((.*?)\)`", (ROOT / "docs/library.md").read_text(), re.M):
-        assert ", ".join(list(signature(getattr(ssl_track.Pipeline, name)).parameters)[1:]) == arguments
-        lines.append(f"library Pipeline.{name}({arguments})")
+    methods = re.findall(r"^\| `(?:(\w+)\.)?(\w+)\((.*?)\)`", (ROOT / "docs/library.md").read_text(), re.M)
+    for owner, name, arguments in ((owner or "Pipeline", *rest) for owner, *rest in methods):
+        assert ", ".join(list(signature(getattr(getattr(ssl_track, owner), name)).parameters)[1:]) == arguments
+        lines.append(f"library {owner}.{name}({arguments})")
     lines += [f"library Pipeline.{name}" for name, one in vars(ssl_track.Pipeline).items() if isinstance(one, property)]
     lines += [f"rig {name}" for name in EXAMPLES]
     lines += [f"preset {name}" for name in PRESETS]

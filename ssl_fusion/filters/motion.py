@@ -10,6 +10,7 @@ from ssl_core.units import Array
 from ssl_fusion.filters.state import State
 
 _P, _V = np.arange(3), np.arange(3, 6)
+SUDDEN_SPEED, SUDDEN_AGO = 0.6, 0.15  # m/s and s
 
 
 class MotionModel(Protocol):
@@ -61,3 +62,13 @@ class RandomWalk:
         covariance = state.covariance.copy()
         covariance[_P, _P] += self._intensity * seconds
         return State(state.mean, covariance)
+
+
+def after_sudden_start(state: State) -> State:
+    """Had the level velocity jumped a moment T ago, by σ:    P ← P + σ² (T, 1)ᵀ (T, 1)"""
+    covariance, position, velocity = state.covariance.copy(), _P[:2], _V[:2]
+    covariance[position, position] += (SUDDEN_SPEED * SUDDEN_AGO) ** 2
+    covariance[position, velocity] += SUDDEN_SPEED**2 * SUDDEN_AGO
+    covariance[velocity, position] += SUDDEN_SPEED**2 * SUDDEN_AGO
+    covariance[velocity, velocity] += SUDDEN_SPEED**2
+    return State(state.mean, covariance)

@@ -6,7 +6,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -44,7 +44,12 @@ class Graph:
 
 @contextmanager
 def running_nodes(
-    rig: Rig, rig_file: Path, settings: Settings, use_sim_time: bool = False, gallery: Path | None = None
+    rig: Rig,
+    rig_file: Path,
+    settings: Settings,
+    use_sim_time: bool = False,
+    gallery: Path | None = None,
+    more: Sequence[NodeSpec] = (),
 ) -> Iterator[Graph]:
     # Played data must never reach a real robot: it stays on this machine, and by default in a domain of its own.
     keep_on_this_host()
@@ -59,7 +64,8 @@ def running_nodes(
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()))
         processes = {
-            spec.name: stack.enter_context(_process(spec, arguments, parameters, folder)) for spec in nodes_for(rig)
+            spec.name: stack.enter_context(_process(spec, arguments, parameters, folder))
+            for spec in (*nodes_for(rig), *more)
         }
         context = rclpy.Context()
         rclpy.init(args=arguments, context=context, signal_handler_options=SignalHandlerOptions.NO)

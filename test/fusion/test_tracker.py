@@ -188,3 +188,10 @@ def test_beyond_the_limit_no_track_starts_and_that_is_reported():
     estimates = follow(measurements(0.1, faces=lambda t: crowd), make_tracker(health))[-1]
     assert len(estimates.candidates) == 32
     assert "tracks.limit" in health.faults["too many tracks"]
+
+
+def test_someone_who_sets_off_at_once_keeps_their_id():
+    def place(t):
+        return [np.array([2, -0.6 + 1.3 * max(t - 2, 0), 0.2])]
+
+    assert len(ids(follow(measurements(3, place, place)))) == 1

@@ -37,6 +37,9 @@ def test_every_setting_is_read_somewhere():
 
 
 def test_the_manual_lists_every_setting_as_declared():
-    rows = re.findall(r"^\| `(\w+\.\w+)` \| `(.*?)` \| (.*) \|$", (ROOT / "docs/interfaces.md").read_text(), re.M)
-    declared = [(key, str(one.default).lower() or '""', one.meaning) for key, one in DECLARED.items()]
+    rows = re.findall(r"^\| `(\w+\.\w+)`( †)? \| `(.*?)` \| (.*) \|$", (ROOT / "docs/interfaces.md").read_text(), re.M)
+    declared = [
+        (key, " †" * bool(one.fixed), str(one.default).lower().replace("(", "[").replace(")", "]") or '""', one.meaning)
+        for key, one in DECLARED.items()
+    ]
     assert rows == declared
