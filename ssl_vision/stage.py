@@ -98,4 +98,5 @@ class VisionStage:
             has_body=box.has_body,
             facing=box.facing,
             lips=box.lips,
+            yaw=box.yaw,
         )

@@ -68,6 +68,7 @@ class Face:
     has_body: bool = False  # a whole person was found under it
     facing: float = math.nan  # the probability that it is turned to this camera, where a detector has judged it
     lips: float = math.nan  # face sizes a second at which the mouth has opened since the last frame
+    yaw: float = math.nan  # rad from the line to this camera, where judged; positive to the person's own left
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,6 +25,7 @@ from ssl_tracking import msg
 
 UNKNOWN_ANGLE_VARIANCE = 1e6
 FACE_FIELDS = tuple(msg.Face.get_fields_and_field_types())
+EXPRESSION_FIELDS = "facing", "lips", "yaw"
 
 
 def time_message(stamp: int) -> Time:
@@ -191,16 +192,16 @@ def read_cues(message: msg.FaceCueArray) -> Attributes:
 
 
 def expressions_message(seen: CameraFrame, frame: str) -> msg.FaceExpressionArray:
-    facing, lips = (array("f", [getattr(face, name) for face in seen.faces]) for name in ("facing", "lips"))
-    message = msg.FaceExpressionArray(camera=seen.sensor, facing=facing, lips=lips)
+    fields = {name: array("f", [getattr(face, name) for face in seen.faces]) for name in EXPRESSION_FIELDS}
+    message = msg.FaceExpressionArray(camera=seen.sensor, **fields)
     _stamped(message.header, seen.stamp, frame)
     return message
 
 
 def read_expressions(message: msg.FaceExpressionArray) -> Attributes:
-    if any(one < 0 or one > 1 for one in message.facing) or any(map(math.isinf, message.lips)):
-        raise InputError("`facing` must be from 0 to 1 and `lips` finite, or they must be NaN")
-    fields = {"facing": message.facing, "lips": message.lips}
+    if any(one < 0 or one > 1 for one in message.facing) or any(map(math.isinf, message.lips + message.yaw)):
+        raise InputError("`facing` must be from 0 to 1 and `lips` and `yaw` finite, or they must be NaN")
+    fields = {name: getattr(message, name) for name in EXPRESSION_FIELDS}
     return Attributes(message.camera, nanoseconds(message.header.stamp), fields)
 
 

@@ -26,6 +26,7 @@ class Box:
     has_body: bool = False
     facing: float = math.nan  # as in Face
     lips: float = math.nan
+    yaw: float = math.nan
     landmarks: Array | None = field(default=None, compare=False)  # (5, 2), in the detector's own patch
 
     def overlaps(self, other: "Box") -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations  # OpenCV 5 lacks the class that they name
 
+import math
 import sys
 from pathlib import Path
 
@@ -22,6 +23,7 @@ FRONTAL_SIZE_SIGMA = 0.08
 PROFILE_SIGMAS = (0.14, 0.16)  # of position and size
 FRONTAL_HITS = 6  # at even odds: in studio photographs a frontal face gets 8 to 30, and one turned by 45° up to 6
 PROFILE_GROWTH = 1.3  # a profile box is this much larger than the frontal box of the same head
+PROFILE_YAW = math.radians(60)  # the cascade finds heads that are turned by 45° and by 90° alike
 
 
 class HaarDetector:
@@ -38,21 +40,27 @@ class HaarDetector:
         # A box is the mean of its neighbouring hits, so more of them place it better.
         found = _run(self._frontal, patch, largest)
         boxes = [
-            Box(u, v, size, HIT_SIGMA / hits**0.5, FRONTAL_SIZE_SIGMA, facing=_facing(hits))
+            Box(u, v, size, HIT_SIGMA / hits**0.5, FRONTAL_SIZE_SIGMA, facing=_facing(hits), yaw=_yaw(hits))
             for u, v, size, hits in found
         ]
         if boxes or not thorough or self._profile is None:
             return boxes
         # The cascade knows one side of the head; the mirrored patch gives the other.
         largest *= PROFILE_GROWTH
-        found = _run(self._profile, patch, largest) or [
-            (patch.shape[1] - u, v, size, hits) for u, v, size, hits in _run(self._profile, cv2.flip(patch, 1), largest)
-        ]
-        return [Box(u, v, size / PROFILE_GROWTH, *PROFILE_SIGMAS, facing=0.0) for u, v, size, _ in found]
+        found, yaw = _run(self._profile, patch, largest), -PROFILE_YAW
+        if not found:
+            mirrored = _run(self._profile, cv2.flip(patch, 1), largest)
+            found, yaw = [(patch.shape[1] - u, v, size, hits) for u, v, size, hits in mirrored], PROFILE_YAW
+        return [Box(u, v, size / PROFILE_GROWTH, *PROFILE_SIGMAS, facing=0.0, yaw=yaw) for u, v, size, _ in found]
 
 
 def _facing(hits: int) -> float:
     return 1 / (1 + (FRONTAL_HITS / hits) ** 4)
+
+
+def _yaw(hits: int) -> float:
+    """Few hits mean a turned head, but do not say to which side."""
+    return 0.0 if hits >= FRONTAL_HITS else math.nan
 
 
 def _run(cascade: cv2.CascadeClassifier, patch: Array, largest: float) -> list[tuple[float, float, float, int]]:

@@ -1,5 +1,6 @@
 """The YuNet face detector, in ONNX Runtime. OpenCV runs it where that is missing, and runs the older exports."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +20,7 @@ SIZE_SIGMA_SLOPE = 1.3  # size error for each unit of 1 − score: 0.6 in one bo
 STRIDES = (8, 16, 32)  # px between the cells of the network's three grids
 OUTPUTS = [f"{kind}_{stride}" for stride in STRIDES for kind in ("cls", "obj", "bbox", "kps")]
 TURNED, TURN_SPREAD = 0.15, 0.03  # of the nose's offset: in studio photographs up to 0.09, and at 45° from 0.2
+NOSE_LENGTH, PROFILE_SPAN = 0.7, 0.4  # in head_yaw; fitted to studio photographs
 
 
 class YuNetDetector:
@@ -49,7 +51,7 @@ class YuNetDetector:
                 # A bowed, turned or tiny face gets a low score and a poor size, for several checks in a row.
                 size_sigma = max(box.size_sigma, SIZE_SIGMA_SLOPE * (1 - score))
                 facing = probability((TURNED - nose_offset(points := np.reshape(landmarks, (5, 2)))) / TURN_SPREAD)
-                boxes.append(replace(box, size_sigma=size_sigma, facing=facing, landmarks=points))
+                boxes.append(replace(box, size_sigma=size_sigma, facing=facing, yaw=head_yaw(points), landmarks=points))
         return boxes
 
     def _in_runtime(self, patch: Array) -> list[list[float]]:
@@ -72,6 +74,20 @@ class YuNetDetector:
 
 def nose_offset(landmarks: Array) -> float:
     """How far the nose is beside the line from between the eyes to the mouth, as a share of that line's length."""
+    return abs(_across(landmarks)[2])
+
+
+def head_yaw(landmarks: Array) -> float:
+    """As in Face. The network draws the eyes apart even in a profile, so that much of their span is taken off:
+
+    tan(yaw) = the nose's offset / (NOSE_LENGTH · (the eyes' span − PROFILE_SPAN))
+    """
+    one_eye, other_eye, nose, *_ = _across(landmarks)
+    return math.atan2(nose, NOSE_LENGTH * max(other_eye - one_eye - PROFILE_SPAN, 0))
+
+
+def _across(landmarks: Array) -> list[float]:
+    """How far each is to the right of the line from between the eyes to the mouth, in lengths of that line."""
     eyes = landmarks[:2].mean(axis=0)
-    (x, y), (u, v) = (landmarks[3:].mean(axis=0) - eyes).tolist(), (landmarks[2] - eyes).tolist()
-    return abs(u * y - v * x) / (x * x + y * y + TINY)
+    x, y = (landmarks[3:].mean(axis=0) - eyes).tolist()
+    return [(u * y - v * x) / (x * x + y * y + TINY) for u, v in (landmarks - eyes).tolist()]
