@@ -1,7 +1,8 @@
 """The nodes, topics and frames that a rig calls for, for the launch files and `ssl-track run --ros` alike.
 
 In a replay, the sensors' topics, `/tf` and `/tf_static` move below `played_on` for the player, the nodes and RViz
-alike. So the frame `speaker` is then on `replay/tf`, and a recorded one is not played. The outputs keep their names.
+alike. So the frame `speaker` is then on `replay/tf`, and a recorded one is not played. `/humans` moves with the frames
+of its faces and voices. The other outputs keep their names.
 """
 
 import re
@@ -11,6 +12,7 @@ from ssl_core.config.rig import Rig
 from ssl_core.health import FUSION
 
 SPEAKER_FRAME, VIEW_FRAME = "speaker", "tracking_view"
+HUMANS = "/humans"  # ROS has no rule for a whole namespace, so hri_node puts its topics below what this is remapped to
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ HRI = NodeSpec("hri", "hri", "", {})
 
 def played_remaps(rig: Rig, prefix: str) -> list[tuple[str, str]]:
     """Moves all that a recording is played on below `prefix`, where no robot listens."""
-    topics = ["/tf", "/tf_static", "robot_speaking"]
+    topics = ["/tf", "/tf_static", HUMANS, "robot_speaking"]
     for array in rig.arrays.values():
         for stream in (array, array.playback) if array.playback_topic else (array,):
             topics += [stream.topic, stream.info_topic]
@@ -66,4 +68,4 @@ def own_frame(namespace: str, name: str) -> str:
 
 def is_our_frame(name: str) -> bool:
     """Whether the nodes publish it themselves, by default."""
-    return bool(re.fullmatch(rf"(.*/)?({SPEAKER_FRAME}|{VIEW_FRAME})|(voice|face)_[a-z]+\d+", name))
+    return bool(re.fullmatch(rf"(.*/)?({SPEAKER_FRAME}|{VIEW_FRAME})|(voice|face|gaze)_[a-z]+\d+", name))

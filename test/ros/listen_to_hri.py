@@ -11,8 +11,13 @@ from sensor_msgs.msg import Image
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 
-from ssl_ros.conversions.decoding import xyz
+from ssl_ros.conversions.decoding import nanoseconds, xyz, xyzw
 from ssl_ros.spinning import spin
+
+
+def stamped(message):
+    return [nanoseconds(message.header.stamp), message.header.frame_id]
+
 
 TOPICS = {
     "voices": {
@@ -21,14 +26,14 @@ TOPICS = {
         "speech": (LiveSpeech, lambda one: one.final),
     },
     "faces": {
-        "roi": (NormalizedRegionOfInterest2D, lambda one: [one.xmin, one.ymin, one.xmax, one.ymax]),
+        "roi": (NormalizedRegionOfInterest2D, lambda one: [one.xmin, one.ymin, one.xmax, one.ymax, *stamped(one)]),
         "cropped": (Image, lambda one: [one.width, one.height, np.std(one.data)]),
     },
 }
 
 
 def make_client():
-    node, got = rclpy.create_node("client"), {"voices": [], "faces": []}
+    node, got = rclpy.create_node("client"), {"voices": [], "faces": [], "matches": {}}
 
     def note(name, read, message):
         got[name] = read(message)
@@ -40,12 +45,15 @@ def make_client():
         got[group] = list(message.ids)
 
     def note_frames(message):
-        got.update({one.child_frame_id: xyz(one.transform.translation) for one in message.transforms})
+        for one in message.transforms:
+            got[one.child_frame_id] = xyz(one.transform.translation), xyzw(one.transform.rotation)
+
+    def note_match(one):
+        got["matches"][f"{one.id1} {one.id1_type} {one.id2} {one.id2_type}"] = round(one.confidence, 3)
 
     for group in TOPICS:
         node.create_subscription(IdsList, f"/humans/{group}/tracked", partial(follow, group), 1)
-    match = partial(note, "match", lambda one: [one.id1, one.id1_type, one.id2, one.id2_type])
-    node.create_subscription(IdsMatch, "/humans/candidate_matches", match, 1)
+    node.create_subscription(IdsMatch, "/humans/candidate_matches", note_match, 10)
     node.create_subscription(TFMessage, "/tf", note_frames, 10)
     node.create_timer(0.2, lambda: print(json.dumps(got), flush=True))
     return node

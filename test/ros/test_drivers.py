@@ -1,7 +1,6 @@
 """The nodes on other packages' messages, which are generated here from their field lists."""
 
 import importlib.util
-import json
 import os
 import pickle
 import subprocess
@@ -11,7 +10,7 @@ import numpy as np
 import pytest
 from drivers import Driver
 from helpers import ROOT, VGA
-from live_feed import TALKER, Feed, talking, write_rig
+from live_feed import TALKER, talking, write_rig
 
 from ssl_core.config.rig_file import load_rig
 from ssl_core.types.events import Depth, Detections
@@ -19,21 +18,11 @@ from ssl_core.units import SECOND
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_tools.encoding import encode
 from ssl_track.inputs import message_types
-from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray, Utterance
+from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
 
-HRI = {
-    "hri_msgs/msg/LiveSpeech": message_types.HEADER + "string incremental\nstring final\nfloat64 confidence",
-    "hri_msgs/msg/IdsList": message_types.HEADER + "string[] ids",
-    "hri_msgs/msg/IdsMatch": "".join(
-        f"int8 {name}={n}\n" for n, name in enumerate(["UNSET", "PERSON", "FACE", "BODY", "VOICE"])
-    )
-    + "string id1\nint8 id1_type\nstring id2\nint8 id2_type\nfloat32 confidence",
-    "hri_msgs/msg/NormalizedRegionOfInterest2D": message_types.HEADER
-    + "".join(f"float32 {name}\n" for name in ("xmin", "ymin", "xmax", "ymax", "c")),
-}
 # Two packages have the same name, so they are built apart.
 WORKSPACES = {
-    "first": message_types.GSTREAMER | message_types.AUDIO_UTILS | message_types.NAOQI | message_types.VISION | HRI,
+    "first": message_types.GSTREAMER | message_types.AUDIO_UTILS | message_types.NAOQI | message_types.VISION,
     "second": message_types.PORTAUDIO,
 }
 
@@ -108,37 +97,3 @@ def test_detections_and_depth_give_a_track_its_range(graph, environments):
     send(graph, environments["first"], [encode(event, load_rig(rig)) for event in events])
     graph.wait_until(lambda: len(faces) > 10 and any(one.tracks for one in tracks))
     assert next(one for one in tracks if one.tracks).tracks[0].position.x == pytest.approx(1.6, abs=0.08)
-
-
-def test_ros4hri_gets_a_voice_a_face_and_their_match(graph, environments):
-    rig, environment = write_rig(graph.folder), environments["first"]
-    for node in ("audio_node", "vision_node", "fusion_node", "hri_node"):
-        graph.start(node, environment=environment, rig=rig)
-    feed = Feed(graph, rig)
-    listener = graph.start(ROOT / "test/ros/listen_to_hri.py", [sys.executable], environment)
-
-    def heard(condition):
-        def last():
-            return json.loads(["{}", *listener.log.read_text().split("\n")[:-1]][-1])
-
-        graph.wait_until(lambda: condition(last()))
-        return last()
-
-    got = heard(lambda got: {"audio", "cropped", "match", "roi", "is_speaking"} <= got.keys() and got["faces"])
-    (voice,), (face,) = got["voices"], got["faces"]
-    assert got["match"] == [voice, 4, face, 2] and voice[0].isalpha()
-    assert got["roi"] == pytest.approx([199 / 640, 169 / 480, 240 / 640, 210 / 480], abs=0.02)
-    assert got["cropped"][:2] == [128, 128] and got["cropped"][2] > 20 and got["audio"] == 2 * 640
-    assert got[f"voice_{voice}"] == got[f"face_{face}"] == pytest.approx(TALKER, abs=0.3)
-    words = graph.node.create_publisher(Utterance, "transcripts", 1)
-    graph.node.create_timer(0.2, lambda: words.publish(Utterance(id=1, text="Grüß Gott")))
-    assert heard(lambda got: "speech" in got)["speech"] == "Grüß Gott"
-    feed.voice = feed.face = False
-    assert heard(lambda got: not got["faces"] and not got["is_speaking"])["voices"] == [voice]
-
-
-def test_without_hri_msgs_the_node_says_so(graph):
-    if importlib.util.find_spec("hri_msgs"):
-        pytest.skip("hri_msgs is installed")
-    node = graph.start("hri_node", rig=write_rig(graph.folder))
-    assert node.wait(30) == 2 and "needs the package hri_msgs" in node.log.read_text()

@@ -1,7 +1,6 @@
 from helpers import ssl_track
 from std_srvs.srv import Trigger
 
-from ssl_ros.nodes.hri_roster import person_id
 from ssl_tracking.msg import Person, PersonArray, PersonEvent
 from ssl_tracking.srv import EnrolPerson, ForgetPerson, ListPeople, MergePeople, NamePerson
 
@@ -35,7 +34,3 @@ def test_people_are_enrolled_known_named_merged_and_forgotten_while_the_nodes_ru
     assert ask(MergePeople, "merge", person=2, other=1).success
     assert [(one.person, one.name) for one in ask(ListPeople, "list").people] == [(2, "Bee")]
     assert ask(ForgetPerson, "forget", person=2).success and b"Bee" not in gallery.read_bytes()
-
-
-def test_a_name_becomes_a_valid_part_of_a_ros4hri_topic():
-    assert person_id(3, "Zoë O'Neil/李") == "person3_Zou00eb_Ou0027Neilu002fu674e"

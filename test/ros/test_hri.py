@@ -1,0 +1,141 @@
+"""hri_node among the other nodes, and a client of it. hri_msgs is generated here from its field lists."""
+
+import importlib.util
+import json
+import math
+import signal
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import ROOT, VGA, seen
+from live_feed import TALKER, Feed, write_rig
+from sensor_msgs.msg import Image
+from std_msgs.msg import Empty
+from test_drivers import build
+from tf2_msgs.msg import TFMessage
+
+from ssl_core.config.rig_file import load_rig
+from ssl_core.errors import InputError
+from ssl_core.geometry.pose import Pose
+from ssl_ros.conversions.decoding import nanoseconds, xyz, xyzw
+from ssl_ros.conversions.messages import expressions_message, read_expressions
+from ssl_ros.runtime.graph import played_remaps
+from ssl_track.inputs.message_types import GSTREAMER, HEADER
+from ssl_tracking.msg import FaceArray, FaceExpressionArray, Person, PersonArray, Utterance
+
+MESSAGES = {
+    "audio_common_msgs/msg/AudioData": GSTREAMER["audio_common_msgs/msg/AudioData"],
+    "hri_msgs/msg/LiveSpeech": HEADER + "string incremental\nstring final\nfloat64 confidence",
+    "hri_msgs/msg/IdsList": HEADER + "string[] ids",
+    "hri_msgs/msg/IdsMatch": "".join(
+        f"int8 {name}={n}\n" for n, name in enumerate(["UNSET", "PERSON", "FACE", "BODY", "VOICE"])
+    )
+    + "string id1\nint8 id1_type\nstring id2\nint8 id2_type\nfloat32 confidence",
+    "hri_msgs/msg/NormalizedRegionOfInterest2D": HEADER
+    + "".join(f"float32 {name}\n" for name in ("xmin", "ymin", "xmax", "ymax", "c")),
+}
+TO_CAMERA = -TALKER / np.linalg.norm(TALKER)
+YAW = 0.7
+
+
+@pytest.fixture
+def environment(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("hri"), MESSAGES)
+
+
+def start_replayed(graph, rig, environment):
+    """A second hri_node as in a replay, with no voices and no crops, to which every head is turned by YAW."""
+    expressions = graph.node.create_publisher(FaceExpressionArray, "turned", 10)
+    faces = graph.node.create_publisher(FaceArray, "relayed", 10)
+
+    def relay(found):
+        expressions.publish(FaceExpressionArray(header=found.header, camera=found.camera, yaw=[YAW] * len(found.faces)))
+        faces.publish(found)
+
+    graph.node.create_subscription(FaceArray, "faces", relay, 10)
+    remaps = [("__node", "replayed"), ("faces", "relayed"), ("face_expressions", "turned")]
+    flags = [word for old, new in remaps + played_remaps(load_rig(rig), "replay") for word in ("-r", f"{old}:={new}")]
+    graph.start("hri_node", (), environment, flags, rig=rig, **{"hri.voices": False, "hri.crop_width": 0})
+
+
+def check_replayed(graph):
+    played, root = graph.record(TFMessage, "replay/tf"), f"{graph.namespace}/replay/humans/"
+
+    def topics():
+        published = graph.node.get_publisher_names_and_types_by_node("replayed", graph.namespace)
+        return {name.removeprefix(root) for name, _ in published if "/humans/" in name}
+
+    graph.wait_until(lambda: len(played) > 2 and len(topics()) > 2)
+    face, gaze = played[-1].transforms
+    name = face.child_frame_id.removeprefix("face_")
+    assert topics() == {"candidate_matches", "faces/tracked", f"faces/{name}/roi"}
+    x, y, _ = Pose.from_quaternion(xyz(gaze.transform.translation), xyzw(gaze.transform.rotation)).rotation[:, 2]
+    assert math.atan2(y, x) == pytest.approx(math.atan2(TO_CAMERA[1], TO_CAMERA[0]) + YAW, abs=0.05)
+
+
+def test_ros4hri_follows_a_talker_from_arrival_until_the_node_ends(graph, environment):
+    rig = write_rig(graph.folder, camera=VGA | {"latency": 0.03})
+    *_, fusion = (graph.start(name, rig=rig) for name in ("audio_node", "vision_node", "fusion_node"))
+    node = graph.start("hri_node", (), environment, ["-r", "people:=known"], rig=rig, gallery="people.db")
+    start_replayed(graph, rig, environment)
+    feed, stamps = Feed(graph, rig), set()
+    graph.node.create_subscription(
+        Image, "eye/image_raw", lambda one: stamps.add(nanoseconds(one.header.stamp)), feed.camera.qos_profile
+    )
+    listener = graph.start(ROOT / "test/ros/listen_to_hri.py", [sys.executable], environment)
+
+    def heard(condition):
+        def last():
+            return json.loads(["{}", *listener.log.read_text().split("\n")[:-1]][-1])
+
+        graph.wait_until(lambda: condition(last()))
+        return last()
+
+    got = heard(lambda got: {"audio", "cropped", "roi", "is_speaking"} <= got.keys() and got["faces"])
+    (voice,), (face,) = got["voices"], got["faces"]
+    assert got["matches"][f"{voice} 4 {face} 2"] == 0.9 and voice[0].isalpha()
+    assert got["roi"][:4] == pytest.approx([199 / 640, 169 / 480, 240 / 640, 210 / 480], abs=0.02)
+    heard(lambda got: got["roi"][4] in stamps and got["roi"][5] == "lens")
+    assert got["cropped"][:2] == [128, 128] and got["cropped"][2] > 20 and got["audio"] == 2 * 640
+    assert got[f"voice_{voice}"][0] == got[f"face_{face}"][0] == pytest.approx(TALKER, abs=0.3)
+    assert Pose.from_quaternion(*got[f"gaze_{face}"]).rotation[:, 2] == pytest.approx(TO_CAMERA, abs=0.1)
+    check_replayed(graph)
+
+    assert "another node" not in node.log.read_text()
+    words = graph.node.create_publisher(Utterance, "transcripts", 1)
+    people = graph.node.create_publisher(PersonArray, "known", 1)
+    graph.node.create_publisher(Empty, "/humans/faces/tracked", 1)
+    graph.node.create_timer(0.2, lambda: words.publish(Utterance(id=1, text="Grüß Gott")))
+    graph.node.create_timer(0.2, lambda: people.publish(PersonArray(people=[Person(id=1, person=3, name="Ada")])))
+    assert heard(lambda got: "speech" in got)["speech"] == "Grüß Gott"
+    heard(lambda got: {f"{voice} 4 person3_Ada 1", f"{face} 2 person3_Ada 1"} <= got["matches"].keys())
+    graph.wait_until(lambda: "set hri.faces to false" in node.log.read_text())
+
+    feed.voice = feed.face = False
+    assert heard(lambda got: not got["faces"] and not got["is_speaking"])["voices"] == [voice]
+    fusion.send_signal(signal.SIGSTOP)
+    heard(lambda got: not got["voices"])
+    fusion.send_signal(signal.SIGCONT)
+    feed.voice = feed.face = True
+    assert heard(lambda got: got["voices"] and got["faces"])["faces"] != [face]
+    node.terminate()
+    heard(lambda got: not got["voices"] and not got["faces"])
+    assert node.wait(10) == 0
+
+
+def test_a_yaw_travels_with_the_expressions_and_an_infinite_one_is_refused():
+    frame = seen(1, [TALKER], np.random.default_rng(0))
+    message = expressions_message(replace(frame, faces=(replace(frame.faces[0], yaw=-0.5),)), "odom")
+    assert list(read_expressions(message).fields["yaw"]) == [-0.5]
+    message.yaw[0] = math.inf
+    with pytest.raises(InputError, match="yaw"):
+        read_expressions(message)
+
+
+def test_without_hri_msgs_the_node_says_so(graph):
+    if importlib.util.find_spec("hri_msgs"):
+        pytest.skip("hri_msgs is installed")
+    node = graph.start("hri_node", rig=write_rig(graph.folder))
+    assert node.wait(30) == 2 and "needs the package hri_msgs" in node.log.read_text()
