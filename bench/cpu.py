@@ -6,12 +6,14 @@
 import harness  # first: it sets the threads before NumPy loads
 
 # isort: split
+import os
 import time
 from argparse import Namespace
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 import numpy as np
 from harness import FIRST_SEED, print_table
@@ -101,12 +103,19 @@ def live(folder: Path, options: Namespace) -> None:
     from scenarios.live import in_real_time  # needs ROS
 
     rows, scene = [], humanoid(folder, FIRST_SEED, options.speech)
-    for name, busy in {"quiet": [], "30 joints at 500 Hz": ["tf"], "/clock at 1 kHz": ["clock"]}.items():
-        load = in_real_time(scene, 3, busy)
-        nodes = [f"{share:.1%}, {load.memory[node]:.0f} MB" for node, share in load.cpu.items()]
+    for name, busy, models, whole in (
+        ("Haar, a quiet robot", [], False, False),
+        ("Haar, /clock at 1 kHz", ["clock"], False, False),
+        ("Haar, 30 joints at 500 Hz", ["tf"], False, False),
+        ("the models, 30 joints at 500 Hz", ["tf"], True, False),
+        ("the same, with utterances, a gallery and the gaze", ["tf"], True, True),
+    ):
+        with patch.dict(os.environ, {"SSL_TRACKING_MODELS": str(options.shared / "models")} if models else {}):
+            load = in_real_time(scene, 3, busy, whole)
+        nodes = "; ".join(f"{node} {share:.1%}, {load.memory[node]:.0f} MB" for node, share in load.cpu.items())
         delays = ", ".join(f"{1000 * one:.0f}" for one in np.percentile(load.delays, [50, 99, 100]))
-        rows.append((name, *nodes, f"{sum(load.cpu.values()):.1%}", f"{load.frames:.1%}", f"{delays} ms"))
-    header = ["robot", *load.cpu, "all", "pictures searched", "block to pose: median, 99%, longest"]
+        rows.append((name, nodes, f"{sum(load.cpu.values()):.1%}", f"{load.frames:.1%}", f"{delays} ms"))
+    header = ["robot", "nodes", "all", "pictures searched", "block to pose: median, 99%, longest"]
     print_table("The nodes live on the humanoid scene: share of one core, and memory", header, rows)
 
 

@@ -15,13 +15,12 @@ from ssl_core.config.rig import Rig
 from ssl_core.config.rig_file import load_rig, rig_path
 from ssl_core.config.settings import PRESETS
 from ssl_ros.runtime.environment import node_environment
-from ssl_ros.runtime.graph import HRI, NodeSpec, captures_for, nodes_for, played_remaps, transcriber_for
+from ssl_ros.runtime.graph import GAZE, HRI, captures_for, nodes_for, played_remaps, transcriber_for
 from ssl_ros.runtime.parameter_files import stray_sections
 from ssl_ros.runtime.rviz import layout_for
 from ssl_ros.spinning import REFUSED
 
 RVIZ_LAYOUT = Path(__file__).parents[1] / "config" / "tracking.rviz"
-GAZE = NodeSpec("gaze", "gaze", "", {})
 LOG_LEVELS = ["debug", "info", "warn", "error", "fatal"]
 RESTART_DELAY = 1.0  # s
 

@@ -1,5 +1,6 @@
 # How much each source of one TdoaArray sounds like speech. Sent just before every TdoaArray that has sources,
 # unless no speech detector runs. Without these messages, every source counts as speech.
+# A lone microphone has no sources, and sends one value for all that it hears.
 
 std_msgs/Header header  # as that of the TdoaArray
 string array            # the array's name in the rig

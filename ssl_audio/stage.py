@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,7 +29,7 @@ from ssl_core.geometry.shell import shell_of
 from ssl_core.geometry.tdoa import aperture, spanned_axes
 from ssl_core.health import Health
 from ssl_core.types.events import AudioChunk
-from ssl_core.types.measurements import AudioBlock, Levels
+from ssl_core.types.measurements import AudioBlock
 from ssl_core.units import SECOND, Array, to_stamp
 
 if TYPE_CHECKING:
@@ -38,7 +37,6 @@ if TYPE_CHECKING:
 
 FRAME_CROSSINGS = 4  # of the array, in a frame: two microphones' frames must hold mostly the same sound
 TURN = 0.03  # rad
-VOWELS = 3000  # Hz, below which the level follows the jaw
 MAP_PERIOD, MAP_DEPTH_DB = SECOND // 6, 20
 
 Piece = tuple[int, Array, Array, Array]  # a block's stamp, its samples, its spectra, and those of the speech band
@@ -49,7 +47,7 @@ class AudioStage:
         self._array = array
         self._speed = rig.speed_of_sound
         self._settings = settings.audio
-        self._health, self._has_camera = health, bool(rig.cameras)
+        self._health = health
         # Near speech sounds the same from a loudspeaker and from a mouth, so only an array on a link has a body.
         self._has_body = settings.detects_speech and array.parent != rig.frame
         # Loading it takes longer than a few blocks, so it must not wait for the audio.
@@ -152,8 +150,8 @@ class AudioStage:
             self.robot_spoke_at = None
         if self._array.is_lone:
             speech = self._lone.speech(np.ascontiguousarray(speech_band[..., :1]))
-            block = AudioBlock(self._array.name, stamp, duration, pose, self._array.microphones, self._speed, ())
-            return self._finished(block, spectra, muted, speech)
+            heard = self._array.name, stamp, duration, pose, self._array.microphones, self._speed, ()
+            return self._counted(AudioBlock(*heard, speech=speech * (not muted)), muted)
         was_settled, self._settled = self._settled, self.intake.wiring.is_settled(stamp - duration // 2)
         if self._settled and not was_settled:  # what was learnt under other signs is void
             self._use(self._working)
@@ -173,18 +171,13 @@ class AudioStage:
         if self._body:
             self._body.note_turn(sources, pose)
         block = AudioBlock(self._array.name, stamp, duration, pose, microphones, speed, tuple(sources))
-        return self._finished(block, spectra, muted, 0.0)
+        return self._counted(block, muted)
 
-    def _finished(self, block: AudioBlock, spectra: Array, muted: bool, speech: float) -> AudioBlock:
+    def _counted(self, block: AudioBlock, muted: bool) -> AudioBlock:
         self._health.count("blocks")
         self._health.count("blocks while the robot spoke", muted)
         self._health.count("sources", len(block.sources))
-        if not self._has_camera:
-            return block
-        step = to_stamp(self._framer.hop / self._sample_rate)
-        power = np.square(np.abs(spectra[: np.searchsorted(self._framer.frequencies, VOWELS), :, 0])).sum(axis=0)
-        first = block.stamp - block.duration // 2 + step
-        return replace(block, levels=Levels(block.sensor, first, step, np.log(power + 1e-12), speech * (not muted)))
+        return block
 
     def _check_channels(self, spectra: Array, samples: Array) -> bool:
         """Leaves bad microphones out, and says whether enough are left."""

@@ -1,12 +1,11 @@
 """Which face is talking, where a sound's direction cannot choose or there is none.
 
-    log odds = STIRRING · log(min(v, TALKING) / STILL) + AGREEMENT · r
+    log odds = STIRRING · log(min(v, TALKING) / STILL)
 
-v is the RMS speed of the mouth of late, and r its correlation with the change in the sound's level.
+v is the RMS speed of the mouth of late. So of two faces that sound alike, one that chews can be taken for the talker.
 """
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,24 +13,21 @@ import numpy as np
 
 from ssl_core.geometry.tdoa import shape_of
 from ssl_core.types.estimates import Estimate, Estimates, Speech
-from ssl_core.types.measurements import AudioBlock, Levels
-from ssl_core.units import SECOND, to_stamp
+from ssl_core.types.measurements import AudioBlock
+from ssl_core.units import to_stamp
 from ssl_fusion.track import SOUND_GAP
 
 STILL, TALKING = 0.08, 0.3  # face sizes a second
-STIRRING, AGREEMENT = 2.0, 3.0
+STIRRING = 2.0
 MARGIN = 2.0  # log odds by which a face may trail the likeliest, and be talking too
-WINDOW, RECENT = to_stamp(1.5), to_stamp(0.4)  # over which r and v are taken
+WINDOW, RECENT = to_stamp(1.5), to_stamp(0.4)  # over which v is taken, and its memory
 LEAST_READINGS = 4
-AHEAD = to_stamp(0.02)  # by which a reading comes before its sound, which is compared over twice that to each side
 SAME_BEARING = 0.15  # between two unit vectors, as far as an array measures them
-LEVELS = 400  # that are kept
 
 
 class LipReader:
     def __init__(self, speaking_hold: float) -> None:
         self.hold = to_stamp(speaking_hold)
-        self._levels: deque[tuple[int, float]] = deque(maxlen=LEVELS)  # of the array that listens
         self._blocks: dict[str, AudioBlock] = {}  # the last of each array
         self._unplaced: Speech | None = None  # what a lone microphone has heard
         self._given: dict[int, Speech] = {}  # by id: the speech that lips have claimed
@@ -40,13 +36,10 @@ class LipReader:
     def note(self, block: AudioBlock) -> None:
         self._blocks[block.sensor] = block
 
-    def hear(self, levels: Levels) -> None:
-        if self._levels and levels.stamp < self._levels[-1][0] - SECOND:  # the clock has gone back
-            self._levels.clear()
-        stamps = levels.stamp + levels.step * np.arange(len(levels.values))
-        self._levels.extend(zip(stamps.tolist(), levels.values.tolist(), strict=True))
-        if levels.speech > 0.5:
-            self._unplaced = _continued(self._unplaced, Speech(levels.stamp, levels.stamp, levels.stamp, math.inf))
+    def hear(self, stamp: int, speech: float) -> None:
+        """The probability, from a lone microphone."""
+        if speech > 0.5:
+            self._unplaced = _continued(self._unplaced, Speech(stamp, stamp, stamp, math.inf))
 
     def decide(self, estimates: Estimates) -> Estimates:
         """Gives speech to the faces that make it."""
@@ -77,14 +70,10 @@ class LipReader:
     def _log_odds(self, face: Estimate) -> float:
         latest = face.lips[-1][0]
         ages, speeds = np.array([(stamp - latest, speed) for stamp, speed in face.lips if latest - stamp < WINDOW]).T
-        if len(speeds) < LEAST_READINGS or not self._levels:
+        if len(speeds) < LEAST_READINGS:
             return -math.inf
         speed = math.sqrt(np.average(speeds**2, weights=np.exp(ages / RECENT)))
-        times, levels = np.array([(stamp - latest, level) for stamp, level in self._levels]).T
-        before, after = (np.interp(ages + AHEAD * shift, times, levels) for shift in (-1, 3))
-        changes, speeds = after - before - np.mean(after - before), speeds - speeds.mean()
-        correlation = changes.dot(speeds) / math.sqrt(changes.dot(changes) * speeds.dot(speeds) + 1e-12)
-        return STIRRING * math.log(min(speed, TALKING) / STILL + 1e-12) + AGREEMENT * correlation
+        return STIRRING * math.log(min(speed, TALKING) / STILL + 1e-12)
 
     def _sound_alike(self, one: Estimate, other: Estimate) -> bool:
         for block in self._blocks.values():

@@ -7,7 +7,7 @@ from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError
 from ssl_core.health import Health
 from ssl_core.types.estimates import Estimates
-from ssl_core.types.measurements import Attributes, Levels, Measurement
+from ssl_core.types.measurements import Attributes, Measurement
 from ssl_fusion.pacing import LONGEST_PERIOD, Pacing
 from ssl_fusion.pairing import Pairing
 from ssl_fusion.stage import FusionStage
@@ -27,9 +27,9 @@ class RealTimeFusion(FusionStage):
         self._idle_until = 0  # on the wall clock
         self.latest: dict[str, Measurement] = {}  # by sensor
 
-    def receive(self, part: Measurement | Attributes | Levels) -> None:
-        if isinstance(part, Levels):
-            self.hear(part)
+    def receive(self, part: Measurement | Attributes) -> None:
+        if isinstance(part, Attributes) and (array := self._rig.arrays.get(part.sensor)) and array.is_lone:
+            self.hear(part.sensor, part.stamp, max(part.fields.get("speech", ()), default=0))
         elif isinstance(part, Attributes):
             self._arrived += self._pairing.add_attributes(part)
         else:

@@ -11,7 +11,7 @@ from ssl_core.health import Health
 from ssl_core.timing.clocks import Clocks
 from ssl_core.timing.corrections import LATENCY, describe_lateness
 from ssl_core.types.estimates import Estimate, Estimates, Status
-from ssl_core.types.measurements import AudioBlock, CameraFrame, Levels, Measurement
+from ssl_core.types.measurements import AudioBlock, CameraFrame, Measurement
 from ssl_core.units import SECOND, to_seconds, to_stamp
 from ssl_fusion.alignment.array import ArrayAlignment
 from ssl_fusion.alignment.odometry import SteadyFrame
@@ -55,17 +55,16 @@ class FusionStage:
         self.watchdog.note(measurement.sensor)
         ready = self._aligned(measurement, arrival) if measurement.sensor in self._paths else [measurement]
         if isinstance(measurement, AudioBlock) and measurement.sensor in self._paths:
-            if measurement.levels:
-                self.hear(measurement.levels)
             if len(measurement.microphones) == 1:  # it places nothing
+                self.hear(measurement.sensor, measurement.stamp, measurement.speech or 0)
                 return []
             self._lips.note(measurement)
         return [one for one in ready if self.tracker.add(one, silence)]
 
-    def hear(self, levels: Levels) -> None:
-        """Those of a block, where they travel apart from it."""
-        if levels.sensor == self._listening:
-            self._lips.hear(levels._replace(stamp=levels.stamp - self._lateness))
+    def hear(self, sensor: str, stamp: int, speech: float) -> None:
+        """A lone microphone's verdict on a block, which may travel apart from it."""
+        if sensor == self._listening:
+            self._lips.hear(stamp - self._lateness, speech)
 
     def estimates(self, stamp: int, candidates: bool = True, peek: bool = False) -> Estimates:
         """In the rig's frame, predicted to `stamp`, or to the newest measurement if that is later.

@@ -19,6 +19,7 @@ from ssl_vision.camera.freeze import Freeze
 from ssl_vision.camera.image import PosedImage
 from ssl_vision.detectors.choice import choose_detectors
 from ssl_vision.detectors.detector import Box, foreign_box
+from ssl_vision.detectors.haar import HaarDetector
 from ssl_vision.intake import CameraIntake
 from ssl_vision.search.face_search import FaceSearch, Finds
 from ssl_vision.window import Prediction, Window
@@ -51,8 +52,12 @@ class VisionStage:
         return bool(self._detectors and self._detectors.bodies)
 
     def retune(self, settings: Settings) -> None:
+        """The faces that are being followed, and the background, stay."""
+        if self._detectors and isinstance(self._detectors.faces, HaarDetector):
+            self._detectors.faces.retune(settings.vision)
+        if self._search:
+            self._search.retune(settings)
         self._settings, self._depth.face_width = settings, settings.people.face_width
-        self._search = None
 
     def look(self, estimates: Estimates) -> Look | None:
         """Searches the newest queued picture whose pose is known, and drops those before it."""

@@ -8,20 +8,24 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from geometry_msgs.msg import PoseWithCovarianceStamped
+from trajectory_msgs.msg import JointTrajectory
 
 from scenarios import laptop
 from scenarios.looped import Looped
+from scenarios.neck_feed import feed_neck
 from ssl_core.config.settings import Settings
 from ssl_core.types.events import Picture
 from ssl_core.units import Array, to_stamp
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_ros.conversions.messages import read_tdoa
+from ssl_ros.runtime.graph import GAZE
 from ssl_tools.ros.nodes import Graph, running_nodes
 from ssl_tools.ros.player import Player
-from ssl_tracking.msg import FaceArray, TdoaArray
+from ssl_tracking.msg import FaceArray, TdoaArray, Utterance
 
 
 class Timing(Player):
@@ -60,10 +64,19 @@ def neighbour(namespace: str, busy: Collection[str]) -> Iterator[None]:
             process.terminate()
 
 
-def in_real_time(folder: Path, times: int, busy: Collection[str] = ()) -> Load:
+def in_real_time(folder: Path, times: int, busy: Collection[str] = (), whole: bool = False) -> Load:
+    """The `whole` stack also has utterances, a gallery and the gaze."""
     recording, blocks, poses = Looped(folder, times), [], []
     with (
-        running_nodes(recording.rig, folder / "rig.yaml", Settings(), use_sim_time="clock" in busy) as graph,
+        TemporaryDirectory() as scratch,
+        running_nodes(
+            recording.rig,
+            folder / "rig.yaml",
+            Settings(),
+            "clock" in busy,
+            Path(scratch, "gallery") if whole else None,
+            [GAZE] * whole,
+        ) as graph,
         neighbour(graph.node.get_namespace(), busy),
     ):
         # DDS stamps each message as it is published, so it does not matter when they are read here.
@@ -76,6 +89,10 @@ def in_real_time(folder: Path, times: int, busy: Collection[str] = ()) -> Load:
             lambda one, info: poses.append((info["source_timestamp"], nanoseconds(one.header.stamp))),
             1000,
         )
+        if whole:
+            feed_neck(graph.node, recording.rig.frame)
+            for kind, topic in ((Utterance, "utterances"), (JointTrajectory, "gaze/joint_trajectory")):
+                graph.node.create_subscription(kind, topic, lambda _: None, 10, raw=True)
         frames = []
         graph.node.create_subscription(FaceArray, "faces", lambda _: frames.append(1), 1000, raw=True)
         player, first = Timing(graph.node, recording), None

@@ -22,16 +22,6 @@ class Source(NamedTuple):
     speech: float | None = None  # the probability that it is; None where no detector runs
 
 
-class Levels(NamedTuple):
-    """How loud one array's sound was during a block, for comparing it with lips."""
-
-    sensor: str
-    stamp: int  # of the first value
-    step: int  # to the next
-    values: Array  # the natural logarithm of the power
-    speech: float  # the probability, from a lone microphone; an array has it for each source
-
-
 @dataclass(frozen=True, eq=False)
 class AudioBlock:
     """What one array heard in `duration` nanoseconds centred on `stamp`."""
@@ -45,7 +35,7 @@ class AudioBlock:
     sources: tuple[Source, ...]  # strongest first
     yaw: float = 0.0  # rad by which fusion has turned the pose
     latency: float = 0.0  # s by which fusion has set the stamp back
-    levels: Levels | None = None  # only where the rig has a camera
+    speech: float | None = None  # the probability, from a lone microphone; an array has it for each source
 
     @property
     def end(self) -> int:

@@ -18,7 +18,7 @@ from std_msgs.msg import Header
 from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.estimates import Estimate, Estimates, Status
-from ssl_core.types.measurements import Attributes, AudioBlock, CameraFrame, Face, Levels, Source
+from ssl_core.types.measurements import Attributes, AudioBlock, CameraFrame, Face, Source
 from ssl_core.units import SECOND, Array
 from ssl_ros.conversions.decoding import decode_lens, nanoseconds, xyz, xyzw
 from ssl_tracking import msg
@@ -134,7 +134,9 @@ def _read_source(message: msg.TdoaSource, microphones: Sequence[tuple[float, flo
 
 
 def speech_message(block: AudioBlock, frame: str) -> msg.SpeechArray:
-    speech = array("d", [source.speech for source in block.sources if source.speech is not None])
+    speech = array(
+        "d", [one for one in (block.speech, *(source.speech for source in block.sources)) if one is not None]
+    )
     message = msg.SpeechArray(array=block.sensor, probability=speech)
     _stamped(message.header, block.stamp, frame)
     return message
@@ -203,20 +205,6 @@ def read_expressions(message: msg.FaceExpressionArray) -> Attributes:
         raise InputError("`facing` must be from 0 to 1 and `lips` and `yaw` finite, or they must be NaN")
     fields = {name: getattr(message, name) for name in EXPRESSION_FIELDS}
     return Attributes(message.camera, nanoseconds(message.header.stamp), fields)
-
-
-def levels_message(levels: Levels, frame: str) -> msg.SoundLevels:
-    message = msg.SoundLevels(array=levels.sensor, level=array("f", levels.values), speech=float(levels.speech))
-    _stamped(message.header, levels.stamp, frame)
-    message.step.sec, message.step.nanosec = divmod(levels.step, SECOND)
-    return message
-
-
-def read_levels(message: msg.SoundLevels) -> Levels:
-    if not math.isfinite(sum(message.level)):
-        raise InputError("levels must be finite")
-    stamp, step = nanoseconds(message.header.stamp), nanoseconds(message.step)
-    return Levels(message.array, stamp, step, np.array(message.level), message.speech)
 
 
 def tracks_message(estimates: Estimates, frame: str) -> msg.TrackArray:

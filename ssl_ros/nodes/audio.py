@@ -14,7 +14,7 @@ from ssl_audio.stage import AudioStage
 from ssl_core.config.rig import MicrophoneArray
 from ssl_core.config.settings import Settings
 from ssl_core.types.events import AudioChunk, Playback, RobotSpeaking
-from ssl_ros.conversions.messages import header, levels_message, speech_message, tdoa_message
+from ssl_ros.conversions.messages import header, speech_message, tdoa_message
 from ssl_ros.conversions.sensor_messages import cloud_message
 from ssl_ros.drivers import AUDIO_TYPES, AudioDecoder
 from ssl_ros.drivers.gstreamer import INFO_TYPE
@@ -22,7 +22,7 @@ from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.nodes.voice_topics import VoiceTopics
 from ssl_ros.runtime.subscription import POLL, MatchedSubscription, type_name
 from ssl_ros.spinning import spin
-from ssl_tracking.msg import SoundLevels, SpeechArray, TdoaArray
+from ssl_tracking.msg import SpeechArray, TdoaArray
 
 HEAD_START = 0.003  # s before a block should be complete, from which the audio is awaited
 
@@ -45,7 +45,6 @@ class AudioNode(StageNode):
         gallery = self.declare_gallery()
         listens = self.rig.main_array(self.settings.voice.array) is self._array
         self._voices = VoiceTopics(self, self._stage, bool(gallery)) if listens else None
-        self._levels_out = self.create_publisher(SoundLevels, "levels", 50) if listens else None
 
     def retune(self, settings: Settings) -> None:
         self._stage.retune(settings)
@@ -69,10 +68,8 @@ class AudioNode(StageNode):
         self._intake.push(chunk, self.now())
         blocks = self._stage.measure()
         for block in blocks:
-            if block.sources and block.sources[0].speech is not None:
+            if (block.sources[0] if block.sources else block).speech is not None:
                 self._speech_out.publish(speech_message(block, self.rig.frame))
-            if block.levels and self._levels_out and self._levels_out.get_subscription_count():
-                self._levels_out.publish(levels_message(block.levels, self.rig.frame))
             self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)
         if self._voices:

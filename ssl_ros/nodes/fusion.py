@@ -21,7 +21,7 @@ from ssl_core.config.settings import Settings
 from ssl_core.errors import InputError
 from ssl_core.geometry.pose import Pose
 from ssl_core.types.estimates import Estimates
-from ssl_core.types.measurements import Attributes, AudioBlock, Levels, Measurement
+from ssl_core.types.measurements import Attributes, AudioBlock, Measurement
 from ssl_core.units import SECOND
 from ssl_fusion.pacing import LONGEST_PERIOD
 from ssl_fusion.real_time import RealTimeFusion
@@ -39,7 +39,6 @@ from ssl_tracking.msg import (
     FaceExpressionArray,
     PersonArray,
     PersonEvent,
-    SoundLevels,
     SpeechArray,
     TdoaArray,
     TrackArray,
@@ -74,7 +73,6 @@ class FusionNode(StageNode):
             self._subscribe(FaceExpressionArray, "face_expressions", messages.read_expressions),
             self._subscribe(FaceArray, "faces", messages.read_faces),
             self._subscribe(SpeechArray, "speech", messages.read_speech),
-            self._subscribe(SoundLevels, "levels", messages.read_levels),
         ]
         self._subscribe(TdoaArray, "tdoa", messages.read_tdoa)
         self.create_service(Trigger, "reset", self._reset)
@@ -86,7 +84,7 @@ class FusionNode(StageNode):
         if self._naming:
             self._naming.settings = settings.recognition
 
-    def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Measurement | Attributes | Levels]) -> Any:
+    def _subscribe(self, kind: type, topic: str, read: Callable[[Any], Measurement | Attributes]) -> Any:
         def receive(message: Any) -> None:
             if message.header.frame_id != self.rig.frame:
                 raise InputError(f"frame '{message.header.frame_id}' is not the rig's frame '{self.rig.frame}'")

@@ -2,7 +2,8 @@
 
 In a replay, the sensors' topics, `/tf` and `/tf_static` move below `played_on` for the player, the nodes and RViz
 alike. So the frame `speaker` is then on `replay/tf`, and a recorded one is not played. `/humans` moves with the frames
-of its faces and voices. The other outputs keep their names.
+of its faces and voices. The other outputs keep their names. `joint_states` moves too, and is
+not played, so that a replay turns no head.
 """
 
 import re
@@ -17,7 +18,7 @@ HUMANS = "/humans"  # ROS has no rule for a whole namespace, so hri_node puts it
 
 @dataclass(frozen=True)
 class NodeSpec:
-    stage: str  # capture, audio, vision, fusion, transcriber or hri
+    stage: str  # capture, audio, vision, fusion, transcriber, hri or gaze
     name: str
     sensor: str
     parameters: dict[str, str]
@@ -41,12 +42,12 @@ def transcriber_for(model: str) -> NodeSpec:
     return NodeSpec("transcriber", "transcriber", "", {"transcribe": model})
 
 
-HRI = NodeSpec("hri", "hri", "", {})
+HRI, GAZE = NodeSpec("hri", "hri", "", {}), NodeSpec("gaze", "gaze", "", {})
 
 
 def played_remaps(rig: Rig, prefix: str) -> list[tuple[str, str]]:
     """Moves all that a recording is played on below `prefix`, where no robot listens."""
-    topics = ["/tf", "/tf_static", HUMANS, "robot_speaking"]
+    topics = ["/tf", "/tf_static", HUMANS, "robot_speaking", "joint_states"]
     for array in rig.arrays.values():
         for stream in (array, array.playback) if array.playback_topic else (array,):
             topics += [stream.topic, stream.info_topic]

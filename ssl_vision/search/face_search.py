@@ -49,6 +49,11 @@ class FaceSearch:
         self._tracks_stamp: int | None = None
         self._clock_offset = 0.0
 
+    def retune(self, settings: Settings) -> None:
+        self._settings, self._schedule = settings, SearchSchedule(settings.vision)
+        self._scan = Scan(self.lens, self._detector.smallest, settings)
+        self._background.retune(settings.vision)
+
     def find(self, image: PosedImage, estimates: Estimates, read_lips: bool = False) -> Finds:
         seconds = abs(to_seconds(image.stamp - self._previous_stamp)) if self._previous_stamp is not None else 1.0
         self._previous_stamp, age = image.stamp, self._age_of(estimates, image)

@@ -1,6 +1,7 @@
 import importlib.util
 
 import pytest
+from foreign_messages import WORKSPACES, build
 
 if importlib.util.find_spec("rclpy") is None:
     collect_ignore_glob = ["test_*.py"]
@@ -12,3 +13,8 @@ def graph(tmp_path):
 
     with LiveGraph(tmp_path) as live:
         yield live
+
+
+@pytest.fixture(scope="session")
+def environments(tmp_path_factory):
+    return {name: build(tmp_path_factory.mktemp(name), fields) for name, fields in WORKSPACES.items()}

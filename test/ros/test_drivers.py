@@ -1,6 +1,5 @@
 """The nodes on other packages' messages, which are generated here from their field lists."""
 
-import importlib.util
 import os
 import pickle
 import subprocess
@@ -17,48 +16,13 @@ from ssl_core.types.events import Depth, Detections
 from ssl_core.units import SECOND
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_tools.encoding import encode
-from ssl_track.inputs import message_types
 from ssl_tracking.msg import FaceArray, TdoaArray, TrackArray
-
-# Two packages have the same name, so they are built apart.
-WORKSPACES = {
-    "first": message_types.GSTREAMER | message_types.AUDIO_UTILS | message_types.NAOQI | message_types.VISION,
-    "second": message_types.PORTAUDIO,
-}
-
-
-def build(folder, fields):
-    """Gives the environment in which these messages can be imported."""
-    for name, text in fields.items():
-        package, _, message = name.split("/")
-        if importlib.util.find_spec(package):
-            pytest.skip(f"{package} is installed, and must not be shadowed")
-        source = folder / "src" / package
-        (source / "msg").mkdir(parents=True, exist_ok=True)
-        (source / f"msg/{message}.msg").write_text(text)
-        messages = " ".join(f"msg/{path.name}" for path in source.glob("msg/*.msg"))
-        for file in ("package.xml", "CMakeLists.txt"):
-            text = (ROOT / "env/tf2_msgs" / file).read_text().replace("msg/TFMessage.msg", messages)
-            text = text.replace("tf2_msgs", package)
-            line = next(line for line in text.splitlines(keepends=True) if "geometry_msgs" in line)
-            text = text.replace("DEPENDENCIES", "DEPENDENCIES std_msgs")
-            (source / file).write_text(text.replace(line, line + line.replace("geometry_msgs", "std_msgs")))
-    command = [sys.executable, "-m", "colcon", "build", "--merge-install", "--cmake-args", "-DBUILD_TESTING=OFF"]
-    ninja = {"CMAKE_GENERATOR": "Ninja"} if os.environ.get("SSL_TRACKING_ROS") == "wheels" else {}
-    subprocess.run(command, cwd=folder, env=os.environ | ninja | {"MAKEFLAGS": "-j2"}, check=True, capture_output=True)
-    added = {"PYTHONPATH": next(folder.glob("install/**/*-packages")), "LD_LIBRARY_PATH": folder / "install/lib"}
-    return {name: f"{path}:{os.environ.get(name, '')}" for name, path in added.items()}
 
 
 def send(graph, environment, packets):
     (graph.folder / "packets").write_bytes(pickle.dumps(list(map(tuple, packets))))
     command = [sys.executable, ROOT / "test/ros/send_packets.py", graph.folder / "packets", graph.namespace]
     subprocess.run(command, env=os.environ | environment, check=True, timeout=60)
-
-
-@pytest.fixture(scope="module")
-def environments(tmp_path_factory):
-    return {name: build(tmp_path_factory.mktemp(name), fields) for name, fields in WORKSPACES.items()}
 
 
 @pytest.mark.parametrize("family", ["bare", "gstreamer", "portaudio", "audio_utils", "naoqi"])

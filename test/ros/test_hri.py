@@ -13,7 +13,6 @@ from helpers import ROOT, VGA, seen
 from live_feed import TALKER, Feed, write_rig
 from sensor_msgs.msg import Image
 from std_msgs.msg import Empty
-from test_drivers import build
 from tf2_msgs.msg import TFMessage
 
 from ssl_core.config.rig_file import load_rig
@@ -22,27 +21,15 @@ from ssl_core.geometry.pose import Pose
 from ssl_ros.conversions.decoding import nanoseconds, xyz, xyzw
 from ssl_ros.conversions.messages import expressions_message, read_expressions
 from ssl_ros.runtime.graph import played_remaps
-from ssl_track.inputs.message_types import GSTREAMER, HEADER
 from ssl_tracking.msg import FaceArray, FaceExpressionArray, Person, PersonArray, Utterance
 
-MESSAGES = {
-    "audio_common_msgs/msg/AudioData": GSTREAMER["audio_common_msgs/msg/AudioData"],
-    "hri_msgs/msg/LiveSpeech": HEADER + "string incremental\nstring final\nfloat64 confidence",
-    "hri_msgs/msg/IdsList": HEADER + "string[] ids",
-    "hri_msgs/msg/IdsMatch": "".join(
-        f"int8 {name}={n}\n" for n, name in enumerate(["UNSET", "PERSON", "FACE", "BODY", "VOICE"])
-    )
-    + "string id1\nint8 id1_type\nstring id2\nint8 id2_type\nfloat32 confidence",
-    "hri_msgs/msg/NormalizedRegionOfInterest2D": HEADER
-    + "".join(f"float32 {name}\n" for name in ("xmin", "ymin", "xmax", "ymax", "c")),
-}
 TO_CAMERA = -TALKER / np.linalg.norm(TALKER)
 YAW = 0.7
 
 
 @pytest.fixture
-def environment(tmp_path_factory):
-    return build(tmp_path_factory.mktemp("hri"), MESSAGES)
+def environment(environments):
+    return environments["first"]
 
 
 def start_replayed(graph, rig, environment):
