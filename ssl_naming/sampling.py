@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -51,8 +52,8 @@ class VoiceSampler:
         self._turns: dict[tuple[int, int], tuple[int, Array, int]] = {}  # when its spare sound begins, that, windows
         self._others: deque[tuple[int, int, int]] = deque(maxlen=200)  # who spoke, from when and until when
 
-    def samples(self, chunks: list[VoiceChunk], robot_spoke_at: int | None) -> Iterator[Sample]:
-        """Not from overlap, or from while the robot spoke."""
+    def samples(self, chunks: list[VoiceChunk], robot_spoke_at: int | None) -> Iterator[Callable[[], Sample]]:
+        """Not from overlap, or from while the robot spoke. Each is made when it is called, which takes some 40 ms."""
         self._others.extend((one.turn.id, one.turn.start + LEAD, one.turn.end - TAIL) for one in chunks)
         for turn, stamp, samples in chunks:
             start, spare, count = self._turns.pop((turn.id, turn.start), (turn.start + LEAD - EARLY, samples[:0], 0))
@@ -61,11 +62,14 @@ class VoiceSampler:
                 start, spare = clear, spare[_count(clear - start) :]
             spare = np.concatenate([spare, samples[max(_count(start - stamp), 0) :]])
             while len(spare) >= WINDOW:
-                yield Sample(turn.id, start, VOICE, self._embedder.embed(spare[:WINDOW]))
+                yield partial(self._sample, turn.id, start, spare[:WINDOW])
                 count, step = count + 1, WINDOW + _count(REST) * (count + 1 >= FIRST)
                 start, spare = start + step * SECOND // RATE, spare[step:]
             if not turn.ended:
                 self._turns[turn.id, turn.start] = start, spare, count
+
+    def _sample(self, number: int, stamp: int, samples: Array) -> Sample:
+        return Sample(number, stamp, VOICE, self._embedder.embed(samples))
 
 
 def _count(nanoseconds: int) -> int:

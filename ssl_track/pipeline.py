@@ -255,7 +255,9 @@ class Pipeline:
         if recognition and recognition.voices and (voices := self.conversation.voices):
             stage = self.stages[voices.array.name]
             assert isinstance(stage, AudioStage)
-            recognition.add(recognition.voices.samples(self.conversation.chunks, stage.robot_spoke_at))
+            recognition.add(
+                make() for make in recognition.voices.samples(self.conversation.chunks, stage.robot_spoke_at)
+            )
         return estimates
 
     def _push_sound(self, stream: Stream, samples: Array, rate: int, t: float) -> list[State]:

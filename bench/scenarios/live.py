@@ -90,7 +90,7 @@ def in_real_time(folder: Path, times: int, busy: Collection[str] = (), whole: bo
             1000,
         )
         if whole:
-            feed_neck(graph.node, recording.rig.frame)
+            feed_neck(graph.node, "joint_5_link" if "tf" in busy else recording.rig.frame)
             for kind, topic in ((Utterance, "utterances"), (JointTrajectory, "gaze/joint_trajectory")):
                 graph.node.create_subscription(kind, topic, lambda _: None, 10, raw=True)
         frames = []

@@ -13,6 +13,7 @@ RATE = 50  # Hz
 
 
 def feed_neck(node: Node, frame: str) -> None:
+    """The neck's base is fixed to `frame`."""
     gaze, kept = GazeSettings(), QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     base = transform_message(header(0, frame), gaze.base_frame, Pose.from_rpy_deg([1.5, 2.5, 1.3], [0, 0, 0]))
     node.create_publisher(TFMessage, "/tf_static", kept).publish(TFMessage(transforms=[base]))

@@ -54,15 +54,20 @@ class GazeNode(BaseNode):
         self._beside_tracks = [
             self.on_demand(JointState, "joint_states", self._on_joints, JOINT_STATES, raw=True),
             self.on_demand(PersonArray, "people", self._on_people, 1),
-            self.on_demand(TrackArray, "sounds", self.guarded("sounds", self._on_sounds), 1),
         ]
+        self._sounds_in: Any = None
+        self.retune(self.settings)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
         self.create_subscription(PointStamped, "gaze/look_at", self.guarded("gaze/look_at", self._on_look_at), 1)
         self.create_service(SetBool, "gaze/enable", self._enable)
         self.every(POLL, self._watch_tracks)
 
     def retune(self, settings: Settings) -> None:
+        """Fusion publishes `sounds` only while someone subscribes."""
         self._controller.retune(settings.gaze)
+        if settings.gaze.glance_at_sounds and not self._sounds_in:
+            self._sounds_in = self.on_demand(TrackArray, "sounds", self.guarded("sounds", self._on_sounds), 1)
+            self._beside_tracks.append(self._sounds_in)
 
     def _on_tracks(self, message: TrackArray) -> None:
         self._tracks = message
@@ -90,12 +95,15 @@ class GazeNode(BaseNode):
         if abs(age := self._age(tracks.header)) > STALE_TRACKS:
             raise InputError(f"the tracks are stamped {to_seconds(age):.1f} s ago; check the clocks and use_sim_time")
         joints, base = self._measured_joints(now), self._latest_pose(self.settings.gaze.base_frame, frame)
+        tracks.candidates = []  # reading them would be in vain
         people = with_people(_checked(read_tracks(tracks)), self._people).tracks
         sounds = self._sounds.tracks if abs(now - self._sounds.stamp) < STALE_TRACKS else ()
         command = self._controller.command(to_seconds(now), people, sounds, to_seconds(age), base, joints)
         self._trajectory_out.publish(trajectory_message(command, self._names))
-        self._target_out.publish(PointStamped(header=header(now - age, frame), point=point(command.target)))
-        self._body_out.publish(Float64(data=command.body_yaw))
+        if self._target_out.get_subscription_count():
+            self._target_out.publish(PointStamped(header=header(now - age, frame), point=point(command.target)))
+        if self._body_out.get_subscription_count():
+            self._body_out.publish(Float64(data=command.body_yaw))
         self.health.notes["gaze"] = f"at person {command.id}" if command.id else "at nobody"
         self.health.count("commands")
 

@@ -1,11 +1,14 @@
 """The part of one audio node that publishes voices. It idles unless someone subscribes or there is a gallery."""
 
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from ssl_audio.stage import AudioStage
 from ssl_conversation.voices import Voices
 from ssl_core.config.settings import VoiceSettings
 from ssl_core.types.conversation import RATE
+from ssl_core.types.samples import Sample
 from ssl_naming.models import voice_embedder
 from ssl_naming.sampling import VoiceSampler
 from ssl_ros.conversions.conversation import chunk_message, embedding_message, read_turn, utterance_message
@@ -22,6 +25,8 @@ class VoiceTopics:
     def __init__(self, node: StageNode, stage: AudioStage, recognises: bool) -> None:
         self._node, self._stage = node, stage
         self._sampler = VoiceSampler(embedder) if recognises and (embedder := voice_embedder(node.health)) else None
+        self._embedding = ThreadPoolExecutor(1)  # or a block of sound would wait for it
+        self._samples: deque[Future[Sample]] = deque()
         self._embeddings_out = node.create_publisher(Embedding, "embeddings", 50)
         self._speaker_out = node.create_publisher(Audio, "speaker/audio", 50)
         self._utterances_out = node.create_publisher(Utterance, "utterances", 50)
@@ -61,8 +66,10 @@ class VoiceTopics:
             if piece.turn.ended:
                 self._utterances_out.publish(utterance_message(piece.turn, frame))
                 self._node.health.count("utterances")
-        for sample in self._sampler.samples(pieces, self._stage.robot_spoke_at) if self._sampler else ():
-            self._embeddings_out.publish(embedding_message(sample, frame))
+        if self._sampler:
+            self._samples += map(self._embedding.submit, self._sampler.samples(pieces, self._stage.robot_spoke_at))
+        while self._samples and self._samples[0].done():
+            self._embeddings_out.publish(embedding_message(self._samples.popleft().result(), frame))
 
     def _match_listeners(self) -> None:
         node, outputs = self._node, (self._utterances_out, self._chunks_out)

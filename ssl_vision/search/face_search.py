@@ -10,7 +10,7 @@ import numpy as np
 from ssl_core.config.settings import Settings
 from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.pose import Pose
-from ssl_core.types.estimates import FACE_BIAS, Estimate, Estimates
+from ssl_core.types.estimates import FACE_BIAS, Estimate, Estimates, Status
 from ssl_core.units import to_seconds
 from ssl_vision.analysis.background import Background
 from ssl_vision.analysis.motion import MotionMap
@@ -47,7 +47,7 @@ class FaceSearch:
         self._templates: dict[int, TemplateTracker] = {}  # by track id
         self._previous_stamp: int | None = None
         self._tracks_stamp: int | None = None
-        self._clock_offset = 0.0
+        self._clock_offset, self._had_faceless = 0.0, False
 
     def retune(self, settings: Settings) -> None:
         self._settings, self._schedule = settings, SearchSchedule(settings.vision)
@@ -81,9 +81,19 @@ class FaceSearch:
         for tile, thorough in self._scan.next_tiles(image.pose, seconds, moved, calm):
             finds.tiles.append(tile)
             self._keep(image, search(self._detector, image, tile, thorough), finds)
-        for body in self._bodies.detect(image) if self._bodies and self._schedule.checks else ():
-            self._add_body(image, body, finds)
+        if self._bodies and self._schedule.seeks_bodies(self._needs_bodies(estimates, image.pose)):
+            bodies = self._bodies.detect(image)
+            self._had_faceless = not all(any(body.bears(face) for face, _ in finds.faces) for body in bodies)
+            for body in bodies:
+                self._add_body(image, body, finds)
         return finds
+
+    def _needs_bodies(self, estimates: Estimates, camera: Pose) -> bool:
+        """Unless this camera follows everyone by their face, and nothing else is going on."""
+        if self._had_faceless or self._scan.stirs or not estimates.tracks:
+            return True
+        unproved = any(one.seen and one.status is Status.TENTATIVE for one in estimates.candidates)
+        return unproved or any(one.id not in self._templates and self._in_view(one, camera) for one in estimates.tracks)
 
     def _add_body(self, image: PosedImage, body: Body, finds: Finds) -> None:
         """It goes to the face that it bears. If none is found there, its head stands in for one."""

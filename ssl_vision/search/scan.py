@@ -51,6 +51,7 @@ class Scan:
         self._smallest, self._sizes = detector_smallest, sorted({t.smallest for t in self._tiles})
         self._waited = np.ones(len(self._tiles))
         self._credit, self._head_credit, self._heads_tried = 0.0, 0.0, 0
+        self.stirs = False  # whether something that no track explains has just moved clearly, or may have
 
     def next_tiles(self, pose: Pose, seconds: float, moved: Array | None, calm: bool) -> list[tuple[Window, bool]]:
         """What the budget for `seconds` of video buys, each tile with whether to seek profiles in it.
@@ -58,6 +59,7 @@ class Scan:
         `moved` is the motion map. If it shows nothing and all is `calm`, less is spent.
         """
         moving = self._moving(moved, quarter_turns(pose))
+        self.stirs = moved is None or moving.max(initial=0) >= 1
         rate = self._rate * (max(self._calm_share, float(moving.max(initial=0))) if calm else 1)
         self._waited += seconds * (1 + MOTION_URGENCY * moving)
         self._credit = min(max(self._credit, -self._rate), 0) + rate * min(seconds, LONGEST_CREDIT)

@@ -7,6 +7,7 @@ from ssl_core.units import SECOND
 ROUND = SECOND // 16  # no track is sought more often
 LONGEST_WAIT = 6  # rounds, for someone whose face keeps being missed
 MISSES_PER_ROUND = 2  # by which that wait grows
+IDLE_BODIES = 3  # checks from one search for bodies to the next, while faces alone show everyone
 
 
 class SearchSchedule:
@@ -31,6 +32,10 @@ class SearchSchedule:
             if one.seen or one.range_known or one.status is not Status.TENTATIVE
         ]
         return [one for one in everyone if self._rounds % self._every(one) == 0]
+
+    def seeks_bodies(self, needed: bool) -> bool:
+        """They cost as much as all faces do."""
+        return self.checks and (needed or self._slot % IDLE_BODIES == 0)
 
     def note(self, track_id: int, missed: bool) -> None:
         if track_id:

@@ -158,5 +158,5 @@ def test_no_voice_is_sampled_in_overlap_or_while_the_robot_speaks(other, robot_u
         now, spans = tenth / 10, {1: (0, 9)} | ({2: other} if other and other[0] <= tenth / 10 < other[1] else {})
         turns = [Turn(number, to_stamp(start), to_stamp(min(now + 0.4, end))) for number, (start, end) in spans.items()]
         chunks = [VoiceChunk(one, to_stamp(now), 1600 * tenth + np.arange(1600)) for one in turns]
-        found += sampler.samples(chunks, to_stamp(min(now, robot_until)) if robot_until else None)
+        found += [make() for make in sampler.samples(chunks, to_stamp(min(now, robot_until)) if robot_until else None)]
     assert np.array([one.vector for one in found]) == pytest.approx(np.add.outer(starts, [0, 1.5]), abs=0.01)
