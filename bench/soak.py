@@ -51,7 +51,7 @@ def fast(folder: Path, hours: int = 8) -> None:
 def live(folder: Path, hours: int = 1) -> None:
     from scenarios.killing import with_kills  # needs ROS
 
-    periods = list(with_kills(folder, hours * LAPS))
+    periods = list(with_kills(folder, hours * LAPS + 1))
     print_table(
         "Each ten minutes begin with a kill; memory is in MB", list(periods[0]), [one.values() for one in periods]
     )

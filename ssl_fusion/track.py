@@ -12,7 +12,7 @@ from ssl_core.units import SECOND, Array, to_seconds
 from ssl_fusion.filters.observations.delays import Delays
 from ssl_fusion.filters.observations.observation import SoundObservation
 from ssl_fusion.filters.observations.sighting import Sighting
-from ssl_fusion.filters.state import State
+from ssl_fusion.filters.state import State, fade_face_scale
 from ssl_fusion.identity.naming import Key, extended
 from ssl_fusion.stepper import NEVER
 
@@ -144,6 +144,8 @@ class Track:
 
     def after(self, observation: SoundObservation | Sighting, key: Key, state: State) -> Track:
         """With the `state` that an observation gave."""
+        if isinstance(observation, Sighting) and self.cameras == {observation.sensor} and not observation.has_depth:
+            state = fade_face_scale(state, to_seconds(self.stamp - self.seen_at))
         track = self.but(
             state=state,
             measured=state,

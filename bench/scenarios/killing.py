@@ -98,7 +98,9 @@ def with_kills(folder: Path, laps: int) -> Iterator[dict[str, str]]:
                 # The restart takes a second at least, and until then a sign is left from before.
                 back = next((at for at, stage in signs if stage == victim and at > killed_at + SECOND * 3 // 2), np.inf)
                 row = {"killed": victim, "back after": f"{(back - killed_at) / SECOND:.1f} s"}
-                yield row | _state(nodes_of(launcher), tracks, player.shift + period * PERIOD, recording, folder, signs)
+                row |= _state(nodes_of(launcher), tracks, player.shift + period * PERIOD, recording, folder, signs)
+                print(row, flush=True)
+                yield row
                 victim, period, tracks[:], signs[:] = "", period + 1, [], []
 
 

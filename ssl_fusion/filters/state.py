@@ -1,6 +1,7 @@
 """What the filter knows about one person."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from ssl_core.units import Array
 
@@ -9,6 +10,7 @@ VELOCITY = slice(3, 6)
 MOTION = slice(0, 6)
 FACE_SCALE = 6  # log of the face's width over the typical one
 ADULT_SCALE_SIGMA, ANY_SCALE_SIGMA = 0.06, 0.13  # of that among adults, and with children too
+SCALE_MEMORY = 200.0  # s in which what a lone camera without depth has learnt of it fades
 SIZE = 7
 ACCELERATION = slice(7, 10)  # follows, in the states of a filter that models it
 
@@ -40,6 +42,20 @@ class State:
     def position_variance(self) -> float:
         """Summed over the axes."""
         return sum(self.covariance.diagonal().tolist()[POSITION])
+
+
+def fade_face_scale(state: State, seconds: float) -> State:
+    """Toward its prior, as a Gauss-Markov process:    s ← k s    Pₛₛ ← k² Pₛₛ + (1 − k²) σ²    k = exp(−T / τ)
+
+    A face keeps its size. But a turning head's few centimetres of parallax measure it with the same small bias every
+    time, and over an hour that would add up to half the range.
+    """
+    kept, mean, covariance = math.exp(-seconds / SCALE_MEMORY), state.mean.copy(), state.covariance.copy()
+    mean[FACE_SCALE] *= kept
+    covariance[FACE_SCALE] *= kept
+    covariance[:, FACE_SCALE] *= kept
+    covariance[FACE_SCALE, FACE_SCALE] += (1 - kept**2) * ADULT_SCALE_SIGMA**2
+    return replace(state, mean=mean, covariance=covariance)
 
 
 def allow_any_face(state: State, sigma: float = ANY_SCALE_SIGMA) -> State:
