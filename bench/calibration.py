@@ -3,7 +3,7 @@
 ./run python bench/calibration.py [--only PART] [--seeds N] [--tuning] [--keep DIR] [--shared DIR]
 """
 
-import harness  # first: it sets the threads before NumPy loads
+import harness  # noqa: F401  (first: it sets the threads before NumPy loads)
 
 # isort: split
 from argparse import Namespace
@@ -97,12 +97,7 @@ def check(pool: ProcessPoolExecutor, options: Namespace) -> None:
 
 def main() -> None:
     parts = {part.__name__: part for part in (calibrate, running, check)}
-    parser = harness.parser(__doc__, parts)
-    day.add_options(parser, seeds=5)
-    options = harness.parse(parser, needs_speech=lambda _: False)
-    if absent := day.missing_packages():
-        parser.error(f"install Debian's {', '.join(absent)}")
-    day.run_parts(parts, options)
+    day.main(__doc__, parts)
 
 
 if __name__ == "__main__":

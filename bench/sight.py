@@ -3,7 +3,7 @@
 ./run python bench/sight.py [--seeds N] [--tuning] [--keep DIR]
 """
 
-import harness  # first: it sets the threads before NumPy loads
+import harness  # noqa: F401  (first: it sets the threads before NumPy loads)
 
 # isort: split
 from argparse import Namespace
@@ -27,12 +27,7 @@ def simulator(pool: ProcessPoolExecutor, options: Namespace) -> None:
 
 def main() -> None:
     parts = {"simulator": simulator}
-    parser = harness.parser(__doc__, parts)
-    day.add_options(parser, seeds=5)
-    options = harness.parse(parser, needs_speech=lambda _: False)
-    if absent := day.missing_packages():
-        parser.error(f"install Debian's {', '.join(absent)}")
-    day.run_parts(parts, options)
+    day.main(__doc__, parts)
 
 
 if __name__ == "__main__":

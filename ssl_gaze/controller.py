@@ -53,11 +53,9 @@ class GazeController:
         """At `t` seconds, when the people and sounds are `age` old. The neck's `base` is in their frame."""
         settings = self._attention.settings
         if t < self._t:  # the clock has gone back
-            self._attention, self._given = Attention(settings), None
+            self._attention, self._aim, self._given = Attention(settings), Aim(), None
         if not settings.tilt_joint:
             settings = replace(settings, tilt_limits=(0.0, 0.0))
-        if not 0 <= t - self._t < TAKEOVER:
-            self.let_go()
         self._t, focus = t, self._attention.choose(t, people, sounds, base.position)
         number, turns_body = 0, False
         if self._given and t - self._given[0] < TAKEOVER:

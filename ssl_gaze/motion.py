@@ -32,7 +32,7 @@ class Trajectory(NamedTuple):
 
 
 class Motion:
-    """The first trajectory starts at the measured joints, and each later one where the last has got to.
+    """A trajectory starts where the last has got to, or at the measured joints if that ran out a while ago.
 
     To start each at the measured joints would feed the neck's lag back, and it would crawl. So the start is only
     kept near them, for a head that is held or pushed.
@@ -42,7 +42,9 @@ class Motion:
         self._last: tuple[float, Trajectory] | None = None
 
     def plan(self, t: float, measured: Array, goal: Goal, settings: GazeSettings) -> Trajectory:
-        positions, velocities = self._last[1].at(t - self._last[0]) if self._last else (measured, np.zeros(2))
+        positions, velocities = measured, np.zeros(2)
+        if self._last and 0 <= t - self._last[0] < self._last[1].times[-1] + PURSUIT:
+            positions, velocities = self._last[1].at(t - self._last[0])
         slack = SLACK * settings.max_velocity
         start = np.clip(positions, measured - slack, measured + slack), velocities
         limits = settings.pan_limits, settings.tilt_limits

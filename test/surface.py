@@ -21,6 +21,7 @@ def surface():
     for key, setting in DECLARED.items():
         lines += [
             f"setting {key} {type(setting.default).__name__}",
+            *[f"setting {key} changes while running"] * (not setting.fixed),
             *(f"setting {key}={one}" for one in setting.choices),
         ]
     (commands,) = (one.choices for one in _parser()._actions if isinstance(one, _SubParsersAction))
@@ -32,10 +33,13 @@ def surface():
         lines += [f"launch {path.name} {name}" for name in names]
     # Other tests hold these pages to the running nodes.
     manual = "".join((ROOT / "docs" / page).read_text() for page in ("interfaces.md", "gaze.md"))
-    services = r'create_service\(([\w.]+), "([\w/]+)"'
-    for path in ROOT.glob("ssl_ros/nodes/**/*.py"):
-        lines += [f"service {name} {kind.split('.')[-1]}" for kind, name in re.findall(services, path.read_text())]
-    lines += [f"topic {name} {kind}" for name, kind in re.findall(r"^\| `([/\w<>]+)` \| `(\w+/\w+)`", manual, re.M)]
+    nodes = "".join(path.read_text() for path in ROOT.glob("ssl_ros/nodes/**/*.py"))
+    lines += [f"service {name} {kind}" for kind, name in re.findall(r'create_service\((\w+), "([\w/]+)"', nodes)]
+    lines += [f"service people/{name} {kind}" for kind, name in re.findall(r'srv\.(\w+),\s+"(?:people/)?(\w+)"', nodes)]
+    lines += [f"parameter {name}" for name in re.findall(r"`(hri\.\w+)`", (ROOT / "docs/ros4hri.md").read_text())]
+    lines += [
+        f"topic {name} {kind}" for name, kind in re.findall(r"^\| `([/\w<>]+)` \| `(\w+(?<!_srvs)/\w+)`", manual, re.M)
+    ]
     for name in set(ssl_track.__all__) - {"InputError", "__version__"}:
         public = getattr(ssl_track, name)
         if dataclasses.is_dataclass(public):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import harness
 import numpy as np
 import soundfile
 
@@ -86,6 +87,15 @@ def run_parts(parts: Mapping[str, Callable[[ProcessPoolExecutor, Namespace], Non
         options.folder.mkdir(parents=True, exist_ok=True)
         for name in [options.only] if options.only else parts:
             parts[name](pool, options)
+
+
+def main(description: str, parts: Mapping[str, Callable[[ProcessPoolExecutor, Namespace], None]]) -> None:
+    """For a benchmark that needs these recordings, and nothing else."""
+    add_options(parser := harness.parser(description, parts), seeds=5)
+    options = parser.parse_args()
+    if absent := missing_packages():
+        parser.error(f"install Debian's {', '.join(absent)}")
+    run_parts(parts, options)
 
 
 def open_variant(name: str) -> Section:

@@ -31,7 +31,7 @@ VICTIMS = "fusion", "audio", "vision", "gaze", "transcriber", "fusion"
 LAUNCH = """import sys, launch
 from launch.launch_description_sources import PythonLaunchDescriptionSource as Source
 arguments = [word.split(":=") for word in sys.argv[2:]]
-service = launch.LaunchService()
+service = launch.LaunchService(noninteractive=True)
 service.include_launch_description(launch.LaunchDescription(
     [launch.actions.IncludeLaunchDescription(Source(sys.argv[1]), launch_arguments=arguments)]))
 service.run()"""

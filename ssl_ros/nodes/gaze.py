@@ -84,7 +84,6 @@ class GazeNode(BaseNode):
             self._hold_back(f"nothing fresh arrives on {self.resolve_topic_name('tracks')}")
 
     def _hold_back(self, cause: str) -> None:
-        self._controller.let_go()
         self.health.notes["gaze"] = "waiting"
         self.health.fault("no command", f"the neck gets no command: {cause}")
 

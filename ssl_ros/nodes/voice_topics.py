@@ -1,5 +1,6 @@
 """The part of one audio node that publishes voices. It idles unless someone subscribes or there is a gallery."""
 
+import os
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
@@ -25,7 +26,8 @@ class VoiceTopics:
     def __init__(self, node: StageNode, stage: AudioStage, recognises: bool) -> None:
         self._node, self._stage = node, stage
         self._sampler = VoiceSampler(embedder) if recognises and (embedder := voice_embedder(node.health)) else None
-        self._embedding = ThreadPoolExecutor(1)  # or a block of sound would wait for it
+        # Or a block of sound would wait for it. On Linux, niceness is each thread's own.
+        self._embedding = ThreadPoolExecutor(1, initializer=os.nice, initargs=(10,))
         self._samples: deque[Future[Sample]] = deque()
         self._embeddings_out = node.create_publisher(Embedding, "embeddings", 50)
         self._speaker_out = node.create_publisher(Audio, "speaker/audio", 50)

@@ -89,8 +89,9 @@ class NodesRun:
         events = tuple(one._replace(stamp=min(one.stamp - shift, end)) for one in self._events)
         said = tuple(replace(one, start=one.start - shift, end=one.end - shift) for one in self._utterances)
         self._events, self._utterances = [], []
-        if self._transcriber and self._listening:
+        if self._transcriber:
             said = self._transcriber.exchange(said, closing)
+        if closing and self._listening:  # after the nodes' last diagnostics
             own = self.health[self._listening]
             own.models, own.faults = sorted({*own.models, *self._words.models}), own.faults | self._words.faults
             own.counts |= self._words.counts

@@ -7,9 +7,12 @@ import pytest
 from helpers import LINE, RING, TETRAHEDRON, WIDE, heard, seen
 from streams import ANNA, BEN, STEP, after, follow, ids, make_tracker, measurements
 
+from ssl_core.config.settings import Settings
 from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
 from ssl_core.units import to_stamp
+from ssl_fusion.filters.observations.sighting import Sighting
+from ssl_fusion.filters.state import ADULT_SCALE_SIGMA, FACE_SCALE, State
 
 
 def test_a_caller_from_behind_has_a_track_at_once_and_the_face_joins_it():
@@ -195,3 +198,15 @@ def test_someone_who_sets_off_at_once_keeps_their_id():
         return [np.array([2, -0.6 + 1.3 * max(t - 2, 0), 0.2])]
 
     assert len(ids(follow(measurements(3, place, place)))) == 1
+
+
+@pytest.mark.parametrize(("sensor", "fades"), [("eye", True), ("other", False)])
+def test_a_faces_learnt_size_fades_unless_a_second_camera_measures_it(sensor, fades):
+    """Or the bias in a turning head's own parallax adds up over hours, as bench/soak.py shows."""
+    random, tracker = np.random.default_rng(0), make_tracker()
+    tracker.add(seen(0, [ANNA], random))
+    (track,), frame = tracker._snapshots[-1].tracks, seen(600, [ANNA], random, sensor=sensor)
+    learnt = State(np.r_[ANNA, 0, 0, 0, 0.3], 1e-4 * np.eye(7))
+    state = track.but(stamp=frame.stamp).after(Sighting(frame, frame.faces[0], Settings()), track.key, learnt).state
+    scale = state.mean[FACE_SCALE], state.covariance[FACE_SCALE, FACE_SCALE] ** 0.5
+    assert scale == pytest.approx((0, ADULT_SCALE_SIGMA) if fades else (0.3, 0.01), abs=0.02)

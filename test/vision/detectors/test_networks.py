@@ -1,8 +1,11 @@
+from itertools import islice
+
 import cv2
 import numpy as np
 import pytest
 from sights import picture_with_face, posed
 
+import ssl_track
 from ssl_core.config.models import FASTESTDET
 from ssl_core.geometry.pose import Pose
 from ssl_vision.detectors import yunet
@@ -38,3 +41,13 @@ def test_a_portrait_has_no_whole_body(models):
     face = yunet.Box(320, 200, 90, 0.1, 0.1)
     bodies = BodyDetector(models / FASTESTDET.file).detect(posed(picture_with_face(face.u, face.v, face.size)))
     assert not any(body.is_whole(face) for body in bodies)
+
+
+def test_bodies_are_sought_less_often_only_while_faces_show_everyone(models, shared, monkeypatch):
+    calls, detect, rates = [], BodyDetector.detect, []
+    monkeypatch.setattr(BodyDetector, "detect", lambda *arguments: calls.append(1) or detect(*arguments))
+    for take in ("interview", "backs-a"):
+        calls.clear()
+        rates.append((list(islice(ssl_track.track(shared / "recordings" / take), 120))[-1].t, len(calls)))
+    faces, backs = (count / seconds for seconds, count in rates)
+    assert 1.5 < faces < 3.5 and backs > 4.5
