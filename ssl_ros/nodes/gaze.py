@@ -45,16 +45,15 @@ class GazeNode(BaseNode):
         self._controller, self._enabled = GazeController(gaze), True
         self._frames = LiveFrames(self, self.health, lambda: self._enabled)
         self._tracks: TrackArray | None = None
+        self._given: tuple[int, PointStamped] | None = None  # and when it came
         self._people, self._sounds = PersonArray(), Estimates(0)
         self._joint_data: list[bytes] = []
         self._joints: dict[str, tuple[int, float]] = {}  # the last stamp and position of each
         self._target_out = self.create_publisher(PointStamped, "gaze/target", 10)
         self._trajectory_out = self.create_publisher(JointTrajectory, "gaze/joint_trajectory", 10)
         self._body_out = self.create_publisher(Float64, "gaze/body_yaw", 10)
-        self._beside_tracks = [
-            self.on_demand(JointState, "joint_states", self._on_joints, JOINT_STATES, raw=True),
-            self.on_demand(PersonArray, "people", self._on_people, 1),
-        ]
+        self._joints_in = self.on_demand(JointState, "joint_states", self._on_joints, JOINT_STATES, raw=True)
+        self._beside_tracks = [self._joints_in, self.on_demand(PersonArray, "people", self._on_people, 1)]
         self._sounds_in: Any = None
         self.retune(self.settings)
         self.create_subscription(TrackArray, "tracks", self._on_tracks, 1)
@@ -82,6 +81,10 @@ class GazeNode(BaseNode):
             self.health.notes["gaze"] = "off"
         elif not self._tracks or self._age(self._tracks.header) > STALE_TRACKS:
             self._hold_back(f"nothing fresh arrives on {self.resolve_topic_name('tracks')}")
+        else:
+            return
+        self.drain(self._joints_in)  # or joints without a stamp would later pass for fresh
+        self._joint_data = []
 
     def _hold_back(self, cause: str) -> None:
         self.health.notes["gaze"] = "waiting"
@@ -94,6 +97,7 @@ class GazeNode(BaseNode):
         if abs(age := self._age(tracks.header)) > STALE_TRACKS:
             raise InputError(f"the tracks are stamped {to_seconds(age):.1f} s ago; check the clocks and use_sim_time")
         joints, base = self._measured_joints(now), self._latest_pose(self.settings.gaze.base_frame, frame)
+        self._place_given_point(now, frame)
         tracks.candidates = []  # reading them would be in vain
         people = with_people(_checked(read_tracks(tracks)), self._people).tracks
         sounds = self._sounds.tracks if abs(now - self._sounds.stamp) < STALE_TRACKS else ()
@@ -139,14 +143,23 @@ class GazeNode(BaseNode):
         self._sounds = _checked(read_tracks(message))
 
     def _on_look_at(self, message: PointStamped) -> None:
-        """The point stays where it is in the room, whichever frame it is given in."""
-        if not self._tracks:
-            raise InputError("there are no tracks yet, whose frame it would be kept in")
-        if not np.isfinite(place := np.array(xyz(message.point))).all():
+        if not np.isfinite(xyz(message.point)).all():
             raise InputError("the point must be finite")
-        fixed = self._tracks.header.frame_id
-        place = self._latest_pose(message.header.frame_id or fixed, fixed).to_parent(place)
-        self._controller.look_at(place, to_seconds(self.now()))
+        self._given = self.now(), message
+
+    def _place_given_point(self, now: int, fixed: str) -> None:
+        """It stays where it is in the room. tf is read only as far as needed, so its frame may take a moment."""
+        if not self._given:
+            return
+        came_at, message = self._given
+        try:
+            pose = self._latest_pose(message.header.frame_id or fixed, fixed)
+            self._controller.look_at(pose.to_parent(np.array(xyz(message.point))), to_seconds(came_at))
+        except InputError as error:
+            if abs(now - came_at) < STALE:
+                return
+            self.health.fault("refused on gaze/look_at", f"gaze/look_at: {error}")
+        self._given = None
 
     def _enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._enabled, response.success = request.data, True

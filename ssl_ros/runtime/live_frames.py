@@ -34,6 +34,7 @@ class LiveFrames(FrameTree):
         self._moving: Any = None
         self._refresh()
         node.every(REFRESH, self._refresh)
+        node.every(REFRESH, self._forget_unjoined)
 
     def pose(self, frame: str, within: str, stamp: int) -> Pose:
         self._catch_up(frame, within)
@@ -51,6 +52,10 @@ class LiveFrames(FrameTree):
             self._node.drain(self._moving)
         else:
             self._refresh()
+
+    def _forget_unjoined(self) -> None:
+        """Or one request for a frame that does not exist would have all of tf read for good."""
+        self._chains = {pair: chain for pair, chain in self._chains.items() if chain}
 
     def _refresh(self) -> None:
         if self._is_wanted():

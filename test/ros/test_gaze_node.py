@@ -48,7 +48,7 @@ class Robot:
         for topic, message in (
             ("joint_states", JointState(header=stamped, name=["nod", "turn"], position=self.joints[::-1])),
             ("joint_states", JointState(header=stamped, name=["wheel"], position=[9.0])),
-            ("tf", TFMessage(transforms=[transform_message(stamped, "torso", BASE)])),
+            ("tf", TFMessage(transforms=[transform_message(stamped, name, BASE) for name in ("torso", "hand")])),
             ("tracks", tracks_message(Estimates(now, (talker,)), "odom")),
         ):
             if topic != self.silent:
@@ -76,7 +76,9 @@ def test_it_turns_the_head_and_commands_nothing_without_fresh_input_or_while_it_
     robot.azimuth = 150
     graph.wait_until(lambda: turns[-1].angular.z > 0)
     reach(math.degrees(1), -10)
-    look_at.publish(PointStamped(header=header(0, "torso"), point=Point(x=1.0)))
+    look_at.publish(PointStamped(header=header(0, "nowhere")))
+    graph.wait_until(lambda: "to frame 'nowhere'" in node.log.read_text())
+    look_at.publish(PointStamped(header=header(0, "hand"), point=Point(x=1.0)))
     reach(0, 0)
 
     said = graph.record(DiagnosticArray, "/diagnostics")
