@@ -1,9 +1,9 @@
 """Runs the whole stack for hours, with the models, the voices, a gallery and the gaze. Linux only.
 
-./run python bench/soak.py [--only fast|live] [--hours N]
+./run python bench/soak.py [--only fast|live] [--hours N] [--transcribe MODEL]
 
-`fast` plays eight hours through the library as fast as it goes. `live` plays one through the launched nodes, with
-Whisper too, and kills a node every ten minutes; it needs `launch`. The input is one recorded scene, again and again.
+`fast` plays eight hours through the library as fast as it goes. `live` plays one through the launched nodes,
+and kills a node every ten minutes; it needs `launch`. The input is one recorded scene, again and again.
 """
 
 import harness  # first: it sets the threads before NumPy loads
@@ -11,12 +11,12 @@ import harness  # first: it sets the threads before NumPy loads
 # isort: split
 import os
 import time
+from collections.abc import Iterator
 from itertools import groupby, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from harness import print_table
 from scenarios import laptop, necks
 from scenarios.looped import Looped, lap_figures
 
@@ -27,13 +27,12 @@ LAPS = 3600 // LAP  # in an hour
 SEED = 710
 
 
-def fast(folder: Path, hours: int = 8) -> None:
+def fast(folder: Path, model: str, hours: int = 8) -> Iterator[dict[str, object]]:
     recording, gaze = Looped(folder, hours * LAPS), Gaze()
-    pipeline = Pipeline(recording.rig, voices=True, gallery=folder / "fast.db")
+    pipeline = Pipeline(recording.rig, voices=True, transcribe=model or None, gallery=folder / "fast.db")
     assert pipeline.recognition
     laps = groupby(pipeline.play(recording), lambda one: one.stamp // recording.period)
     joints, base = np.zeros(2), necks.three().values["frames"]["head"]["position"]
-    print("| hour | MB | CPU | RMSE | coverage | false | utterances | with a person | people known | MB of gallery |")
     for hour in range(1, hours + 1):
         figures, said, began = [], [], time.process_time()
         for number, lap in ((number, list(lap)) for number, lap in islice(laps, LAPS)):
@@ -41,26 +40,29 @@ def fast(folder: Path, hours: int = 8) -> None:
             said += [bool(one.person) for estimates in lap for one in estimates.utterances]
             for estimates in lap[::2]:
                 joints = gaze.update(State.of(estimates), joints, base).positions[:3][-1]
-        mean = harness.mean([{key: one[key] for key in ("rmse", "coverage", "false")} for one in figures])
-        memory, share = laptop.usage([os.getpid()])[1, 0], (time.process_time() - began) / 3600
-        known = len(pipeline.recognition.naming.gallery.entries), f"{(folder / 'fast.db').stat().st_size / 1e6:.2f}"
-        cells = hour, f"{memory:.0f}", f"{share:.0%}", *mean.values(), len(said), f"{np.mean(said):.1%}", *known
-        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+        yield {
+            "hour": hour,
+            "MB": f"{laptop.usage([os.getpid()])[1, 0]:.0f}",
+            "CPU": f"{(time.process_time() - began) / 3600:.0%}",
+            **harness.mean([{key: one[key] for key in ("rmse", "coverage", "false")} for one in figures]),
+            "utterances": len(said),
+            "with a person": f"{np.mean(said):.1%}",
+            "people known": len(pipeline.recognition.naming.gallery.entries),
+            "MB of gallery": f"{(folder / 'fast.db').stat().st_size / 1e6:.2f}",
+        }
 
 
-def live(folder: Path, hours: int = 1) -> None:
+def live(folder: Path, model: str, hours: int = 1) -> Iterator[dict[str, object]]:
     from scenarios.killing import with_kills  # needs ROS
 
-    periods = list(with_kills(folder, hours * LAPS + 1))
-    print_table(
-        "Each ten minutes begin with a kill; memory is in MB", list(periods[0]), [one.values() for one in periods]
-    )
+    yield from with_kills(folder, hours * LAPS + 1, model)  # one lap more, in which the last period is scored
 
 
 def main() -> None:
     parts = {"fast": fast, "live": live}
     parser = harness.parser(__doc__, parts)
     parser.add_argument("--hours", type=int, metavar="N")
+    parser.add_argument("--transcribe", default="", metavar="MODEL", help="Whisper's, which takes half a core more")
     options = parser.parse_args()
     if not (options.shared / "models").is_dir():
         parser.error(f"no models in {options.shared}")
@@ -70,7 +72,8 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         necks.simulated(scene, SEED, options.shared / "people", Path(folder))
         for part in [parts[options.only]] if options.only else parts.values():
-            part(Path(folder), *[options.hours] * bool(options.hours))
+            for row in part(Path(folder), options.transcribe, *[options.hours] * bool(options.hours)):
+                print(", ".join(f"{name}: {value}" for name, value in row.items()), flush=True)
 
 
 if __name__ == "__main__":

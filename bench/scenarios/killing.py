@@ -27,7 +27,7 @@ from ssl_tracking.msg import TrackArray, Utterance
 
 PERIOD = 600 * SECOND
 INTO_LAP = 10 * SECOND  # of a kill: people are talking then
-VICTIMS = "fusion", "audio", "vision", "gaze", "transcriber", "fusion"
+VICTIMS = "fusion", "audio", "vision", "gaze", "transcriber"
 LAUNCH = """import sys, launch
 from launch.launch_description_sources import PythonLaunchDescriptionSource as Source
 arguments = [word.split(":=") for word in sys.argv[2:]]
@@ -38,10 +38,11 @@ service.run()"""
 
 
 @contextmanager
-def launched(folder: Path, namespace: str) -> Iterator[int]:
+def launched(folder: Path, namespace: str, model: str) -> Iterator[int]:
     """Gives the launcher's process id."""
     arguments = {"rig": folder / "rig.yaml", "namespace": namespace, "played_on": "replay", "gaze": "true"}
-    arguments |= {"gallery": folder / "live.db", "transcribe": "openai/whisper-base", "params": folder / "live.yaml"}
+    arguments |= {"gallery": folder / "live.db", "params": folder / "live.yaml"}
+    arguments |= {"transcribe": model} if model else {}
     (folder / "live.yaml").write_text("/**: {ros__parameters: {voice.language: en}}")
     file = Path(__file__).parents[2] / "launch/robot.launch.py"
     with subprocess.Popen(
@@ -60,7 +61,7 @@ def nodes_of(launcher: int) -> dict[str, int]:
     return {name.removesuffix("_node"): pid for pid, name in programs.items()}
 
 
-def with_kills(folder: Path, laps: int) -> Iterator[dict[str, str]]:
+def with_kills(folder: Path, laps: int, model: str) -> Iterator[dict[str, str]]:
     """A row for each period. A node is back once a track shows its work, or for two of them, once they publish."""
     keep_on_this_host()
     os.environ.update(node_environment(sends_images=True))
@@ -82,11 +83,12 @@ def with_kills(folder: Path, laps: int) -> Iterator[dict[str, str]]:
     for kind, topic, stage in (
         (JointTrajectory, "gaze/joint_trajectory", "gaze"),
         (Utterance, "transcripts", "transcriber"),
+        (Utterance, "utterances", "utterances"),
     ):
         node.create_subscription(kind, topic, _noting(signs, player, stage), 10, raw=True)
     feed_neck(node, recording.rig.frame)
-    with launched(folder, namespace) as launcher:
-        victims, victim, killed_at, period = cycle(VICTIMS), "", 0, 0
+    with launched(folder, namespace, model) as launcher:
+        victims, victim, killed_at, period = cycle(VICTIMS if model else VICTIMS[:-1]), "", 0, 0
         for wait in player.play():
             executor.spin_once(wait)
             if player.shift is None or (played := player.now() - player.shift - period * PERIOD) < INTO_LAP:
@@ -99,7 +101,6 @@ def with_kills(folder: Path, laps: int) -> Iterator[dict[str, str]]:
                 back = next((at for at, stage in signs if stage == victim and at > killed_at + SECOND * 3 // 2), np.inf)
                 row = {"killed": victim, "back after": f"{(back - killed_at) / SECOND:.1f} s"}
                 row |= _state(nodes_of(launcher), tracks, player.shift + period * PERIOD, recording, folder, signs)
-                print(row, flush=True)
                 yield row
                 victim, period, tracks[:], signs[:] = "", period + 1, [], []
 
@@ -111,12 +112,12 @@ def _noting(signs: list, player: Player, stage: str):
 def _state(
     nodes: dict[str, int], tracks: list[Estimates], start: int, recording: Looped, folder: Path, signs: list
 ) -> dict[str, str]:
-    """The score of the period's laps, and each node's memory at its end."""
+    """The score of the period's laps, and each node's MB at its end."""
     laps = [
         lap_figures([one for one in tracks if 0 <= one.stamp - at < recording.period], at, folder)
         for at in range(start, start + PERIOD, recording.period)
     ]
     row = {"coverage": f"{np.mean([one['coverage'] for one in laps]):.1%}"}
     row |= {"false": f"{np.mean([one['false'] for one in laps]):.2f}"}
-    row |= {"transcripts": str(sum(stage == "transcriber" for _, stage in signs))}
+    row |= {"utterances": str(sum(stage == "utterances" for _, stage in signs))}
     return row | {name: f"{laptop.usage([pid])[1, 0]:.0f}" for name, pid in sorted(nodes.items())}

@@ -9,7 +9,7 @@ from ssl_core.config.settings import GazeSettings
 from ssl_core.geometry.pose import Pose
 from ssl_ros.conversions.messages import header, transform_message
 
-RATE = 50  # Hz
+RATE = 25  # Hz
 
 
 def feed_neck(node: Node, frame: str) -> None:
