@@ -28,10 +28,10 @@ def write_recording(scene: Scene, folder: Path) -> None:
     films = {name: _written_film(scene, camera, folder) for name, camera in scene.rig.cameras.items()}
     if scene.head:
         mix = close_loop(scene, mix, films)
-    for name, film in films.items():
-        deque(film if scene.head else progress(film, name, round(scene.duration * scene.frame_rate)), maxlen=0)
     if mix:
         _write_audio(scene, mix, folder)
+    for name, film in films.items():
+        deque(film if scene.head else progress(film, name, round(scene.duration * scene.frame_rate)), maxlen=0)
     with table_writer(folder / "truth.csv", TRUTH_COLUMNS) as write:
         for t in np.arange(round(scene.duration * TRUTH_RATE)) / TRUTH_RATE:
             for number, person in enumerate(scene.people):
