@@ -62,7 +62,10 @@ def nodes_of(launcher: int) -> dict[str, int]:
 
 
 def with_kills(folder: Path, laps: int, model: str) -> Iterator[dict[str, str]]:
-    """A row for each period. A node is back once a track shows its work, or for two of them, once they publish."""
+    """A row for each period. A node is back once a track shows its work, or for two of them, once they publish.
+
+    Scoring a period holds the input up for some seconds, of which the nodes warn.
+    """
     keep_on_this_host()
     os.environ.update(node_environment(sends_images=True))
     os.environ.setdefault("ROS_DOMAIN_ID", "12")

@@ -35,9 +35,9 @@ class VirtualCard:
     def plugged_in(self):
         """Gives a function that unplugs it early."""
         home, channels = self._home, CHANNELS[self._count]
-        modules = [
-            f"module-native-protocol-unix socket={home}/socket auth-anonymous=1",
+        modules = [  # the socket last, or the player may come before its sink
             f"module-null-sink sink_name=room rate=16000 channels={self._count} channel_map={channels}",
+            f"module-native-protocol-unix socket={home}/socket auth-anonymous=1",
         ]
         with ExitStack() as stack:
 

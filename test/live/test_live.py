@@ -114,7 +114,7 @@ def test_a_camera_alone_is_shown_in_the_terminal_and_in_a_browser_on_this_machin
             fetch(Request(url + "now", headers={"Host": "another.name"}))
     (tmp_path / "page.html").write_text(page)
     words, ring = told((tmp_path / "page.html").as_uri())
-    assert words.startswith("1 seen") and ring == "1 seen"
+    assert words.startswith("1 seen") and ring in ("1 seen", "1 seen, facing")  # by the verdict of that instant
 
 
 @needs_a_card
