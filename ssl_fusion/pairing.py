@@ -36,7 +36,7 @@ class Pairing:
     def _release(self, sensor: str, at_once: bool) -> list[Measurement]:
         if (measurement := self._waiting.get(sensor)) is None:
             return []
-        found = measurement.sources if isinstance(measurement, AudioBlock) else measurement.faces
+        found = measurement.verdicts if isinstance(measurement, AudioBlock) else measurement.faces
         patience, fields = self._patience[sensor], self._fields.get((sensor, measurement.stamp), {})
         missing = [name for name, left in patience.items() if found and left and name not in fields]
         if missing and not at_once:
@@ -50,9 +50,7 @@ class Pairing:
 
 def _joined(measurement: Measurement, fields: Mapping[str, Sequence[Any]]) -> Measurement:
     if isinstance(measurement, AudioBlock):
-        speech = fields.get("speech", [UNDECIDED] * len(measurement.sources))
-        sources = (one._replace(speech=p) for one, p in zip(measurement.sources, speech, strict=True))
-        return replace(measurement, sources=tuple(sources))
+        return measurement.with_verdicts(fields.get("speech", [UNDECIDED] * len(measurement.verdicts)))
     faces = (
         replace(face, **{name: values[index] for name, values in fields.items()})
         for index, face in enumerate(measurement.faces)

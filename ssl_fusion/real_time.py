@@ -28,9 +28,7 @@ class RealTimeFusion(FusionStage):
         self.latest: dict[str, Measurement] = {}  # by sensor
 
     def receive(self, part: Measurement | Attributes) -> None:
-        if isinstance(part, Attributes) and (array := self._rig.arrays.get(part.sensor)) and array.is_lone:
-            self.hear(part.sensor, part.stamp, max(part.fields.get("speech", ()), default=0))
-        elif isinstance(part, Attributes):
+        if isinstance(part, Attributes):
             self._arrived += self._pairing.add_attributes(part)
         else:
             self._arrived += self._pairing.add(part)

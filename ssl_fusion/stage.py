@@ -55,16 +55,12 @@ class FusionStage:
         self.watchdog.note(measurement.sensor)
         ready = self._aligned(measurement, arrival) if measurement.sensor in self._paths else [measurement]
         if isinstance(measurement, AudioBlock) and measurement.sensor in self._paths:
-            if len(measurement.microphones) == 1:  # it places nothing
-                self.hear(measurement.sensor, measurement.stamp, measurement.speech or 0)
+            if measurement.is_lone:  # it places nothing
+                if measurement.sensor == self._listening:
+                    self._lips.hear(measurement.stamp - self._lateness, measurement.speech or 0)
                 return []
             self._lips.note(measurement)
         return [one for one in ready if self.tracker.add(one, silence)]
-
-    def hear(self, sensor: str, stamp: int, speech: float) -> None:
-        """A lone microphone's verdict on a block, which may travel apart from it."""
-        if sensor == self._listening:
-            self._lips.hear(stamp - self._lateness, speech)
 
     def estimates(self, stamp: int, candidates: bool = True, peek: bool = False) -> Estimates:
         """In the rig's frame, predicted to `stamp`, or to the newest measurement if that is later.

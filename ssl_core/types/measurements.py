@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ssl_core.geometry.camera import Intrinsics
@@ -41,6 +41,21 @@ class AudioBlock:
     def end(self) -> int:
         """When the last sample was captured."""
         return self.stamp + self.duration // 2
+
+    @property
+    def is_lone(self) -> bool:
+        return len(self.microphones) == 1
+
+    @property
+    def verdicts(self) -> list[float | None]:
+        """The probabilities of speech."""
+        return [self.speech] if self.is_lone else [source.speech for source in self.sources]
+
+    def with_verdicts(self, verdicts: Sequence[float]) -> "AudioBlock":
+        if self.is_lone:
+            return replace(self, speech=verdicts[0])
+        judged = (source._replace(speech=one) for source, one in zip(self.sources, verdicts, strict=True))
+        return replace(self, sources=tuple(judged))
 
 
 @dataclass(frozen=True)

@@ -134,10 +134,7 @@ def _read_source(message: msg.TdoaSource, microphones: Sequence[tuple[float, flo
 
 
 def speech_message(block: AudioBlock, frame: str) -> msg.SpeechArray:
-    speech = array(
-        "d", [one for one in (block.speech, *(source.speech for source in block.sources)) if one is not None]
-    )
-    message = msg.SpeechArray(array=block.sensor, probability=speech)
+    message = msg.SpeechArray(array=block.sensor, probability=block.verdicts)
     _stamped(message.header, block.stamp, frame)
     return message
 

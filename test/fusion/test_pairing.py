@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 from helpers import heard, seen
 
@@ -17,6 +19,12 @@ def test_verdicts_find_their_block_whichever_comes_first():
     assert speech(pairing.add(BLOCKS[0])) == [0.1]
     assert not pairing.add(BLOCKS[1])
     assert speech(pairing.add_attributes(Attributes("ears", BLOCKS[1].stamp, {"speech": [0.9]}))) == [0.9]
+
+
+def test_a_lone_microphones_verdict_is_that_of_its_block():
+    pairing, block = Pairing(), replace(BLOCKS[0], microphones=np.zeros((1, 3)), sources=())
+    pairing.add_attributes(Attributes("ears", block.stamp, {"speech": [0.8]}))
+    assert [one.speech for one in pairing.add(block)] == [0.8]
 
 
 def test_a_block_of_an_array_without_a_detector_does_not_wait():
