@@ -50,7 +50,7 @@ MECHANISMS = {
     "echo: strength": Mechanism(EARS, {FUSION + "evidence.echo.STRENGTH_SLOPE": 0}),
     "learning the clutter": Mechanism(EARS + "|seminar", {FUSION + "association.clutter.Clutter.after": _unchanged}),
     "speech that lapses": Mechanism(EARS, {FUSION + "evidence.speech.LAPSE": 0}),
-    "a sudden start": Mechanism(BOTH + "|models: av", {FUSION + "association.ipda.after_sudden_start": _unchanged}),
+    "a sudden start": Mechanism(BOTH + "|models: av", {FUSION + "filters.filter.after_sudden_start": _unchanged}),
     "liveness": Mechanism(BOTH, {FUSION + "evidence.liveness.ALIVE_PRIOR": 0.95}),
     "occlusion": Mechanism(BOTH, {FUSION + "evidence.sight._hides": lambda *_: False}),
     "no new face on a known head or trunk": Mechanism(BOTH, {MANAGEMENT + "initiator._may_show": lambda *_: False}),

@@ -20,13 +20,11 @@ from ssl_fusion.evidence import hearing, sight, speech
 from ssl_fusion.filters.bank import Bank
 from ssl_fusion.filters.filter import Filter
 from ssl_fusion.filters.iekf import Update
-from ssl_fusion.filters.motion import after_sudden_start
 from ssl_fusion.filters.observations.observation import SoundObservation
 from ssl_fusion.filters.observations.sighting import Sighting
 from ssl_fusion.track import Track
 
 LARGEST_LOG_RATIO = 200.0  # a wide array's many delays can exceed what a float holds
-SUDDEN = 0.01  # the chance that someone has just set off or stopped
 
 Pair = tuple[int, int]  # indices of a track and an observation
 
@@ -78,16 +76,12 @@ class Association:
 def _update(
     kalman: Filter | Bank, track: Track, observation: SoundObservation | Sighting, gate_alone: bool
 ) -> Update | None:
-    """People set off and stop far more abruptly than white noise allows, and the gate would shut their face out for
-    good. So a face that still covers its track is also tried as that. A bank has models of its own for it.
-    """
+    """A face that is outside the gate but still covers its track may have just set off."""
     update = kalman.update(track.state, track.viewpoint, observation, track.camera_beside(observation))
-    if update or gate_alone or isinstance(kalman, Bank) or not isinstance(observation, Sighting):
+    if update or gate_alone or not (track.confirmed and track.seen and isinstance(observation, Sighting)):
         return update
-    if not (track.confirmed and track.seen and observation.covers(track.state.position)):
-        return None
-    update = kalman.update(after_sudden_start(track.state), track.viewpoint, observation)
-    return update and update._replace(log_likelihood=update.log_likelihood + math.log(SUDDEN))
+    covers = observation.covers(track.state.position)
+    return kalman.update_after_sudden_start(track.state, track.viewpoint, observation) if covers else None
 
 
 def _expectation(track: Track, observation: SoundObservation | Sighting) -> tuple[float, float]:

@@ -91,6 +91,9 @@ class Bank:
             Mixture(*_moments(modes, probabilities), modes, probabilities, opening), best.distance, likelihood
         )
 
+    def update_after_sudden_start(self, state: State, viewpoint: Array, observation: Observation) -> None:
+        """Its own models allow for that."""
+
     def _spread(self, state: State, opening: tuple[SoundPosition, ...]) -> Mixture:
         """Every model starts from this state, and is equally likely: 4.12."""
         if len(state.mean) == SIZE and self._orders[-1] == ORDERS["constant_acceleration"]:

@@ -1,5 +1,6 @@
 """Starts, predicts and updates one person's state under one motion model, as the settings ask."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from ssl_core.config.rig import Room
 from ssl_core.config.settings import Settings
 from ssl_core.units import Array
 from ssl_fusion.filters.iekf import Update, iterated_update
-from ssl_fusion.filters.motion import MotionModel
+from ssl_fusion.filters.motion import MotionModel, after_sudden_start
 from ssl_fusion.filters.observations.observation import Observation
 from ssl_fusion.filters.range_guard import PolarChart, carry, in_azimuth_alone
 from ssl_fusion.filters.state import ADULT_SCALE_SIGMA, POSITION, SIZE, State
@@ -17,6 +18,7 @@ from ssl_fusion.filters.ukf import unscented_update
 
 HOPELESS = 4  # times the gate: iterating will not bring such a measurement inside it
 WALL_TOLERANCE = 0.3  # m
+SUDDEN = 0.01  # the chance that someone has just set off or stopped
 
 
 @cache
@@ -66,6 +68,11 @@ class Filter:
         """
         update = self.correct(state, viewpoint, observation, HOPELESS * self.gate(len(observation.value)), camera)
         return update if update and self.accepts(update, observation) else None
+
+    def update_after_sudden_start(self, state: State, viewpoint: Array, observation: Observation) -> Update | None:
+        """People set off and stop far more abruptly than white noise allows, and the gate would shut them out."""
+        update = self.update(after_sudden_start(state), viewpoint, observation)
+        return update and update._replace(log_likelihood=update.log_likelihood + math.log(SUDDEN))
 
     def correct(
         self,

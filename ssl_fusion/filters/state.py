@@ -48,7 +48,7 @@ def fade_face_scale(state: State, seconds: float) -> State:
     """Toward its prior, as a Gauss-Markov process:    s ← k s    Pₛₛ ← k² Pₛₛ + (1 − k²) σ²    k = exp(−T / τ)
 
     A face keeps its size. But a turning head's few centimetres of parallax measure it with the same small bias every
-    time, and over an hour that would add up to half the range.
+    time, and that would add up without end: by 0.2 m of range in half an hour.
     """
     kept, mean, covariance = math.exp(-seconds / SCALE_MEMORY), state.mean.copy(), state.covariance.copy()
     mean[FACE_SCALE] *= kept
