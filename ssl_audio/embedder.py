@@ -22,11 +22,18 @@ class VoiceEmbedder:
 
     def embed(self, samples: Array) -> Array:
         """Of length 1, for samples at RATE of any level."""
+        return self.of_features(self.features(samples))
+
+    def features(self, samples: Array) -> Array:
+        """(frames, BANDS) of log mel energies, less their mean."""
         bank, samples = self._make_bank(self._options), samples.astype(np.float32)
         bank.accept_waveform(RATE, (1000 * samples / (samples.std() + 1e-12)).tolist())
         frames = np.array([bank.get_frame(number) for number in range(bank.num_frames_ready)])
-        feed = {self._session.get_inputs()[0].name: (frames - frames.mean(axis=0))[None]}
-        vector = self._session.run(None, feed)[0][0]
+        return frames - frames.mean(axis=0)
+
+    def of_features(self, features: Array) -> Array:
+        """This part lets go of Python's lock, so it can run in a thread that holds no other up."""
+        vector = self._session.run(None, {self._session.get_inputs()[0].name: features[None]})[0][0]
         return vector / np.linalg.norm(vector)
 
     def probe(self) -> Array:

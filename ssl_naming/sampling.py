@@ -9,6 +9,7 @@ import numpy as np
 
 from ssl_audio.embedder import WINDOW, VoiceEmbedder
 from ssl_core.types.conversation import LEAD, RATE, TAIL, VoiceChunk
+from ssl_core.types.estimates import extrapolated
 from ssl_core.types.samples import FACE, VOICE, Sample
 from ssl_core.units import SECOND, Array, to_seconds
 from ssl_vision.recognition.embedder import FaceEmbedder
@@ -31,8 +32,8 @@ class FaceSampler:
             return
         frame, tracks = look.frame, [one for one in look.estimates.tracks if one.seen]
         self._looks = {one.id: self._looks.get(one.id, (frame.stamp - PATIENT, 0)) for one in tracks}
-        age = min(max(to_seconds(frame.stamp - look.estimates.stamp), -0.3), 0.3)
-        points = {one.id: frame.pose.to_child(one.extrapolate(age)[0]) for one in tracks}
+        age = to_seconds(frame.stamp - look.estimates.stamp)
+        points = {one.id: frame.pose.to_child(extrapolated(one.position, one.velocity, age)) for one in tracks}
         places = {number: seen for number, point in points.items() if (seen := frame.intrinsics.project(point))}
         for face in frame.faces:
             near = [one for one, (pixel, _) in places.items() if math.dist(pixel, (face.u, face.v)) < face.size]
@@ -53,7 +54,7 @@ class VoiceSampler:
         self._others: deque[tuple[int, int, int]] = deque(maxlen=200)  # who spoke, from when and until when
 
     def samples(self, chunks: list[VoiceChunk], robot_spoke_at: int | None) -> Iterator[Callable[[], Sample]]:
-        """Not from overlap, or from while the robot spoke. Each is made when it is called, which takes some 40 ms."""
+        """Not from overlap, or from while the robot spoke. Calling one finishes it, which takes some 40 ms."""
         self._others.extend((one.turn.id, one.turn.start + LEAD, one.turn.end - TAIL) for one in chunks)
         for turn, stamp, samples in chunks:
             start, spare, count = self._turns.pop((turn.id, turn.start), (turn.start + LEAD - EARLY, samples[:0], 0))
@@ -62,14 +63,14 @@ class VoiceSampler:
                 start, spare = clear, spare[_count(clear - start) :]
             spare = np.concatenate([spare, samples[max(_count(start - stamp), 0) :]])
             while len(spare) >= WINDOW:
-                yield partial(self._sample, turn.id, start, spare[:WINDOW])
+                yield partial(self._sample, turn.id, start, self._embedder.features(spare[:WINDOW]))
                 count, step = count + 1, WINDOW + _count(REST) * (count + 1 >= FIRST)
                 start, spare = start + step * SECOND // RATE, spare[step:]
             if not turn.ended:
                 self._turns[turn.id, turn.start] = start, spare, count
 
-    def _sample(self, number: int, stamp: int, samples: Array) -> Sample:
-        return Sample(number, stamp, VOICE, self._embedder.embed(samples))
+    def _sample(self, number: int, stamp: int, features: Array) -> Sample:
+        return Sample(number, stamp, VOICE, self._embedder.of_features(features))
 
 
 def _count(nanoseconds: int) -> int:

@@ -1,5 +1,6 @@
 """Runs a node as a process."""
 
+import gc
 import signal
 import sys
 from collections.abc import Callable
@@ -33,6 +34,7 @@ def spin(make_node: Callable[[], Kind], work: Callable[[Kind, Callable[[], bool]
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make_node()
+        gc.freeze()  # or each full collection would go through all the libraries, which takes some 50 ms
         work(node, lambda: bool(stops))
         node.destroy_node()
     except InputError as error:

@@ -9,6 +9,12 @@ from ssl_core.types.conversation import PersonEvent, Turn
 from ssl_core.units import Array
 
 FACE_BIAS = 0.03  # m in a seen face's covariance, for each camera: a box sits off each face in its own way
+FURTHEST = 0.3  # s over which a velocity is trusted
+
+
+def extrapolated(position: Array, velocity: Array, seconds: float) -> Array:
+    """Where a published track is so much later or earlier."""
+    return position + min(max(seconds, -FURTHEST), FURTHEST) * velocity
 
 
 class Status(IntEnum):

@@ -68,12 +68,12 @@ class AudioNode(StageNode):
         self._intake.push(chunk, self.now())
         blocks = self._stage.measure()
         for block in blocks:
-            if (block.sources[0] if block.sources else block).speech is not None:
+            if any(one is not None for one in block.verdicts):
                 self._speech_out.publish(speech_message(block, self.rig.frame))
             self._tdoa_out.publish(tdoa_message(block, self.rig.frame))
             self.note_delay(block.end)
         if self._voices:
-            self._voices.hear()
+            self._voices.hear(after_block=bool(blocks))
         if blocks and self._map_out.get_subscription_count() and (drawn := self._stage.sound_map()):
             self._map_out.publish(cloud_message(*drawn, header(blocks[-1].stamp, self.rig.frame)))
         if blocks and not (self._voices and self._voices.are_streaming):

@@ -9,6 +9,7 @@ from ssl_audio.stage import AudioStage
 from ssl_conversation.voices import Voices
 from ssl_core.config.settings import VoiceSettings
 from ssl_core.types.conversation import RATE
+from ssl_core.types.events import AudioChunk
 from ssl_core.types.samples import Sample
 from ssl_naming.models import voice_embedder
 from ssl_naming.sampling import VoiceSampler
@@ -18,8 +19,6 @@ from ssl_ros.conversions.sensor_messages import voice_message
 from ssl_ros.nodes.stage_node import StageNode
 from ssl_ros.runtime.subscription import POLL
 from ssl_tracking.msg import Audio, Embedding, TrackArray, Turn, Utterance, UtteranceChunk
-
-FLUSH = 0.1  # s
 
 
 class VoiceTopics:
@@ -35,8 +34,10 @@ class VoiceTopics:
         self._chunks_out = node.create_publisher(UtteranceChunk, "utterances/chunks", 200)
         self._inputs: dict[str, Any] = {}
         self._voices: Voices | None = None
+        self._heard: list[AudioChunk] = []  # that the voices have not had yet
+        self._flowing = False
         node.every(POLL, self._match_listeners)
-        node.every(FLUSH, self._publish)  # an utterance must end also if the sound does
+        node.every(POLL, self._flush)
 
     @property
     def are_streaming(self) -> bool:
@@ -47,17 +48,25 @@ class VoiceTopics:
         if self._voices:
             self._voices.retune(settings)
 
-    def hear(self) -> None:
-        """Whatever the stage was last given."""
-        if self._voices:
-            for chunk in self._stage.intake.cleaned:
-                self._voices.hear(chunk, self._stage.last_block)
-        self._publish()
+    def hear(self, after_block: bool) -> None:
+        """Whatever the stage was last given. Unless it is streamed, it waits, so that no block waits for it."""
+        self._heard += self._stage.intake.cleaned
+        if after_block or self.are_streaming:
+            self._publish()
+            self._flowing = True
+
+    def _flush(self) -> None:
+        """An utterance must end also if the sound does."""
+        if not self._flowing:
+            self._publish()
+        self._flowing = False
 
     def _publish(self) -> None:
+        frame, heard, self._heard = self._node.rig.frame, self._heard, []
         if not (voices := self._voices):
             return
-        frame = self._node.rig.frame
+        for chunk in heard:
+            voices.hear(chunk, self._stage.last_block)
         for subscription in self._inputs.values():
             self._node.drain(subscription)
         for stamp, samples in voices.of_speaker() if self._speaker_out.get_subscription_count() else ():

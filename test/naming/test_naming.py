@@ -150,8 +150,11 @@ def test_the_unnamed_are_forgotten_after_some_days(room, tmp_path, monkeypatch):
 )
 def test_no_voice_is_sampled_in_overlap_or_while_the_robot_speaks(other, robot_until, starts):
     class Spans:
-        def embed(self, samples):
-            return samples[[0, -1]] / 16000
+        def features(self, samples):
+            return samples[[0, -1]]
+
+        def of_features(self, ends):
+            return ends / 16000
 
     sampler, found = VoiceSampler(Spans()), []
     for tenth in range(60):
