@@ -13,11 +13,12 @@ from functools import partial
 from harness import print_table
 from scenarios import necks
 
-UNSEEN = 700
+UNSEEN = 720
 TURNS = {
     "turns": "{turns}",
-    "within 10° after 1.5 s": "{in_time}",
+    "within 10°, 1.5 s after the first word": "{in_time}",
     "the worst then": "{worst:.0f}°",
+    "and after the turn's start": "{in_time_of_start}",
     "talk time within 10°": "{talk_time:.1%}",
     "coverage, false, ids": "{coverage:.1%}, {false:.2f}, {ids}",
     "of a still head with all in view": "{still_coverage:.1%}, {still_false:.2f}, {still_ids}",
@@ -40,7 +41,9 @@ PARTS = {
 
 def main() -> None:
     parser = harness.parser(__doc__, PARTS)
-    parser.add_argument("--first-seed", type=int, default=UNSEEN, metavar="N", help="0 to 2 were tuned on")
+    parser.add_argument(
+        "--first-seed", type=int, default=UNSEEN, metavar="N", help="0 to 3 and 700 to 703 were tuned on"
+    )
     parser.add_argument("--seeds", type=int, default=5, metavar="N")
     parser.add_argument("--models", action="store_true", help="find faces with the models, not with Haar")
     options = parser.parse_args()

@@ -14,7 +14,7 @@ STEADY = math.radians(2)  # by which a bearing may wander, and the head keep sti
 SETTLING = 0.6  # s for which it has done no more than that, when the head stops following
 OTHER_SIDE = math.radians(60)  # by which the other way round must be shorter, for someone out of reach
 NEAREST = 0.3  # m; any nearer, and the rates have no bounds
-IN_PICTURE = math.radians(18)  # above and below a camera's axis
+ABOUT_LEVEL = math.radians(15)  # within which a voice's elevation does not even have the right sign
 MOMENT = 1e-3  # s over which the rates are taken
 
 
@@ -67,7 +67,7 @@ class Aim:
     """Follows a bearing while it moves, and holds still once it has settled, as eyes do.
 
     A flat array cannot tell above from below, and a head that tilted toward the mirror image would push that further
-    off. So an uncertain elevation counts only where the face could otherwise be outside the picture.
+    off. So for an uncertain elevation that is about level, any tilt that is about level will do.
     """
 
     def __init__(self) -> None:
@@ -80,8 +80,8 @@ class Aim:
         rates = np.array([math.remainder(change[0], math.tau), change[1]]) / MOMENT
         angles[0] = unwrapped(angles[0], held[0], settings.pan_limits)
         across, upward = _sigmas(target.position, target.covariance)
-        if upward > 2 * STEADY and abs(angles[1] - held[1]) < IN_PICTURE:
-            angles[1], rates[1] = held[1], 0
+        if upward > 2 * STEADY and abs(angles[1]) < ABOUT_LEVEL:
+            angles[1], rates[1] = np.clip(held[1], -ABOUT_LEVEL, ABOUT_LEVEL), 0
         if np.abs(angles - self._anchor).max() > max(STEADY, across):
             self._anchor, self._moved_at = angles, t
         if t - self._moved_at < SETTLING:

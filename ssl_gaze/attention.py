@@ -48,6 +48,7 @@ class Focus(NamedTuple):
     subject: Subject
     interest: Interest
     since: float
+    is_gone: bool = False  # and only their last place is looked at
 
     @property
     def is_glance(self) -> bool:
@@ -65,24 +66,29 @@ class _Acquaintance:
 class Attention:
     """The greatest interest wins. Of equals, whoever has the robot's eye keeps it, or else the nearest gets it."""
 
-    def __init__(self, settings: GazeSettings) -> None:
-        self.settings = settings
+    def __init__(self) -> None:
         self._known: dict[int, _Acquaintance] = {}  # by id
         self._sounds: set[int] = set()
         self._startled_at = self._focused_at = -math.inf
         self._focus: Focus | None = None
 
-    def choose(self, t: float, people: Sequence[Subject], sounds: Sequence[Subject], neck: Array) -> Focus | None:
+    def choose(
+        self, t: float, people: Sequence[Subject], sounds: Sequence[Subject], neck: Array, settings: GazeSettings
+    ) -> Focus | None:
         """None in an empty room. The `neck` is a position in the people's frame."""
         self._note(t, people)
-        options = [Focus(one, self._interest(t, one), t) for one in people] + self._noises(t, sounds)
+        options = [Focus(one, self._interest(t, one), t) for one in people] + self._noises(
+            t, sounds if settings.glance_at_sounds else ()
+        )
         held = self._held(t, options)
         best = max(options, key=lambda one: (one.interest, -math.dist(one.subject.position, neck)), default=None)
-        if best and not (held and self._keeps(t, held, best, neck)):
+        if best and not (held and _keeps(held, best, neck, t - held.since < settings.dwell)):
             self._focus = best
             self._startled_at = t if best.interest is Interest.NOISY else self._startled_at
-        elif held or t - self._focused_at > LINGER:  # until then it waits where the last one was
+        elif held or t - self._focused_at > LINGER:
             self._focus = held
+        elif self._focus:
+            self._focus = self._focus._replace(is_gone=True)
         self._focused_at = t if best else self._focused_at
         return self._focus
 
@@ -111,8 +117,7 @@ class Attention:
         self._sounds = {one.id for one in sounds}
         if self._focus and self._focus.interest is Interest.NOISY and t - self._focus.since < GLANCE:
             return [self._focus]
-        wanted = self.settings.glance_at_sounds and t - self._startled_at > UNCHECKED
-        return [Focus(one, Interest.NOISY, t) for one in new if wanted]
+        return [Focus(one, Interest.NOISY, t) for one in new if t - self._startled_at > UNCHECKED]
 
     def _held(self, t: float, options: Sequence[Focus]) -> Focus | None:
         """The focus brought up to date, unless it is gone, or a glance begins or ends. Sounds are numbered apart."""
@@ -125,9 +130,9 @@ class Attention:
                 return one._replace(since=t if one.interest >= Interest.PAUSING > focus.interest else focus.since)
         return None
 
-    def _keeps(self, t: float, held: Focus, best: Focus, neck: Array) -> bool:
-        dwelling = t - held.since < self.settings.dwell
-        if best.interest > held.interest:
-            return dwelling and held.interest >= Interest.PAUSING
-        distances = [math.dist(one.subject.position, neck) for one in (best, held)]
-        return dwelling or held.interest > Interest.PRESENT or distances[0] > NEARER * distances[1]
+
+def _keeps(held: Focus, best: Focus, neck: Array, dwelling: bool) -> bool:
+    if best.interest > held.interest:
+        return dwelling and held.interest >= Interest.PAUSING
+    distances = [math.dist(one.subject.position, neck) for one in (best, held)]
+    return dwelling or held.interest > Interest.PRESENT or distances[0] > NEARER * distances[1]

@@ -8,14 +8,14 @@ import numpy as np
 
 from ssl_core.config.settings import GazeSettings
 from ssl_core.geometry.pose import Pose
+from ssl_core.types.estimates import extrapolated
 from ssl_core.units import Array
 from ssl_gaze.aim import Aim, Target, beyond
-from ssl_gaze.attention import Attention, Subject
+from ssl_gaze.attention import Attention, Interest, Subject
 from ssl_gaze.motion import Motion
 
 TAKEOVER = 3.0  # s for which a given point is looked at
 REST_DISTANCE = 2.0  # m at which the target lies in an empty room
-OLDEST = 0.3  # s over which a track is extrapolated at most
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,12 +32,10 @@ class GazeCommand:
 
 class GazeController:
     def __init__(self, settings: GazeSettings) -> None:
-        self._attention, self._aim, self._motion = Attention(settings), Aim(), Motion()
+        self.settings = settings
+        self._attention, self._aim, self._motion = Attention(), Aim(), Motion()
         self._given: tuple[float, Array] | None = None
         self._t = -math.inf
-
-    def retune(self, settings: GazeSettings) -> None:
-        self._attention.settings = settings
 
     def look_at(self, point: Array, t: float) -> None:
         """In the people's frame. It comes before everyone, for TAKEOVER seconds."""
@@ -51,18 +49,18 @@ class GazeController:
         self, t: float, people: Sequence[Subject], sounds: Sequence[Subject], age: float, base: Pose, joints: Array
     ) -> GazeCommand:
         """At `t` seconds, when the people and sounds are `age` old. The neck's `base` is in their frame."""
-        settings = self._attention.settings
+        settings = self.settings
         if t < self._t:  # the clock has gone back
-            self._attention, self._aim, self._given = Attention(settings), Aim(), None
+            self._attention, self._aim, self._given = Attention(), Aim(), None
         if not settings.tilt_joint:
             settings = replace(settings, tilt_limits=(0.0, 0.0))
-        self._t, focus = t, self._attention.choose(t, people, sounds, base.position)
+        self._t, focus = t, self._attention.choose(t, people, sounds, base.position, settings)
         number, turns_body = 0, False
         if self._given and t - self._given[0] < TAKEOVER:
             target, turns_body = Target(self._given[1]), True
-        elif focus and any(focus.subject is one for one in people):
+        elif focus and not focus.is_gone and focus.interest is not Interest.NOISY:
             person, number, turns_body = focus.subject, focus.subject.id, not focus.is_glance
-            position = person.position + min(max(age, 0), OLDEST) * person.velocity
+            position = extrapolated(person.position, person.velocity, age)
             target = Target(position, person.velocity, person.covariance[:3, :3])
         elif focus:  # a sound, or the place of someone who has just gone
             target = Target(focus.subject.position, covariance=focus.subject.covariance[:3, :3])

@@ -43,4 +43,4 @@ class Gaze:
     def retune(self, settings: Mapping[str, object]) -> None:
         """Changes all of these settings, or none."""
         self._settings = retuned(self._settings, settings)
-        self._controller.retune(self._settings.gaze)
+        self._controller.settings = self._settings.gaze

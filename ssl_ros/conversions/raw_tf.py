@@ -13,7 +13,7 @@ from ssl_core.geometry.frames import Transform
 from ssl_core.units import SECOND
 
 START = 4  # bytes before the data, from which alignment is counted
-FASTEST = SECOND // 125  # between the transforms of one frame that are read
+FASTEST = SECOND // 125
 MOST_LAYOUTS = 512
 
 
@@ -48,7 +48,9 @@ class _Layout:
 
 
 class TfReader:
-    def __init__(self) -> None:
+    def __init__(self, period: int = FASTEST) -> None:
+        """Transforms of one frame are read a `period` apart, at least."""
+        self._period = period
         self._layouts: dict[int, list[_Layout]] = {}  # by the message's length
         self._layout_count = 0
         self._read_at: dict[str, int] = {}
@@ -64,7 +66,7 @@ class TfReader:
             if entry := layout.entries.get(child):
                 seconds, nanoseconds = layout.stamp.unpack_from(data, entry.stamp_at)
                 stamp = seconds * SECOND + nanoseconds
-                if not 0 <= stamp - self._read_at.get(child, -SECOND) < FASTEST:
+                if not 0 <= stamp - self._read_at.get(child, -SECOND) < self._period:
                     self._read_at[child], numbers = stamp, layout.pose.unpack_from(data, entry.pose_at)
                     yield Transform(entry.parent, child, stamp, numbers[:3], numbers[3:])
 

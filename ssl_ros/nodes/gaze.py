@@ -11,7 +11,7 @@ from geometry_msgs.msg import PointStamped
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64, Header
+from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 from trajectory_msgs.msg import JointTrajectory
 
@@ -32,6 +32,7 @@ from ssl_ros.spinning import spin
 from ssl_tracking.msg import PersonArray, TrackArray
 
 STALE_TRACKS, STALE = SECOND, SECOND // 2  # the second for tf and the joints
+TF_PERIOD = SECOND // 25  # only the latest pose is needed
 JOINT_STATES = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits reliable publishers too
 
 
@@ -43,7 +44,7 @@ class GazeNode(BaseNode):
         self._names = [name for name in (gaze.pan_joint, gaze.tilt_joint) if name]
         self.diagnostics.hardware = ", ".join(self._names)
         self._controller, self._enabled = GazeController(gaze), True
-        self._frames = LiveFrames(self, self.health, lambda: self._enabled)
+        self._frames = LiveFrames(self, self.health, lambda: self._enabled, TF_PERIOD)
         self._tracks: TrackArray | None = None
         self._given: tuple[int, PointStamped] | None = None  # and when it came
         self._people, self._sounds = PersonArray(), Estimates(0)
@@ -63,7 +64,7 @@ class GazeNode(BaseNode):
 
     def retune(self, settings: Settings) -> None:
         """Fusion publishes `sounds` only while someone subscribes."""
-        self._controller.retune(settings.gaze)
+        self._controller.settings = settings.gaze
         if settings.gaze.glance_at_sounds and not self._sounds_in:
             self._sounds_in = self.on_demand(TrackArray, "sounds", self.guarded("sounds", self._on_sounds), 1)
             self._beside_tracks.append(self._sounds_in)
@@ -79,7 +80,7 @@ class GazeNode(BaseNode):
     def _watch_tracks(self) -> None:
         if not self._enabled:
             self.health.notes["gaze"] = "off"
-        elif not self._tracks or self._age(self._tracks.header) > STALE_TRACKS:
+        elif not self._tracks or self.now() - nanoseconds(self._tracks.header.stamp) > STALE_TRACKS:
             self._hold_back(f"nothing fresh arrives on {self.resolve_topic_name('tracks')}")
         else:
             return
@@ -94,9 +95,9 @@ class GazeNode(BaseNode):
         for subscription in self._beside_tracks:
             self.drain(subscription)
         now, frame = self.now(), tracks.header.frame_id
-        if abs(age := self._age(tracks.header)) > STALE_TRACKS:
+        if abs(age := now - nanoseconds(tracks.header.stamp)) > STALE_TRACKS:
             raise InputError(f"the tracks are stamped {to_seconds(age):.1f} s ago; check the clocks and use_sim_time")
-        joints, base = self._measured_joints(now), self._latest_pose(self.settings.gaze.base_frame, frame)
+        joints, base = self._measured_joints(now), self._latest_pose(self.settings.gaze.base_frame, frame, now)
         self._place_given_point(now, frame)
         tracks.candidates = []  # reading them would be in vain
         people = with_people(_checked(read_tracks(tracks)), self._people).tracks
@@ -123,15 +124,11 @@ class GazeNode(BaseNode):
             raise InputError(f"{self.resolve_topic_name('joint_states')} has nothing fresh of {' and '.join(stale)}")
         return np.array([*(self._joints[name][1] for name in self._names), 0.0][:2])
 
-    def _latest_pose(self, frame: str, within: str) -> Pose:
-        now = self.now()
+    def _latest_pose(self, frame: str, within: str, now: int) -> Pose:
         stamp = min(self._frames.known_until(frame, within) or now, now)
         if now - stamp > STALE:
             raise InputError(f"tf from '{within}' to '{frame}' is {to_seconds(now - stamp):.1f} s old")
         return self._frames.pose(frame, within, stamp)
-
-    def _age(self, stamped: Header) -> int:
-        return self.now() - nanoseconds(stamped.stamp)
 
     def _on_joints(self, data: bytes) -> None:
         self._joint_data.append(data)
@@ -153,7 +150,7 @@ class GazeNode(BaseNode):
             return
         came_at, message = self._given
         try:
-            pose = self._latest_pose(message.header.frame_id or fixed, fixed)
+            pose = self._latest_pose(message.header.frame_id or fixed, fixed, now)
             self._controller.look_at(pose.to_parent(np.array(xyz(message.point))), to_seconds(came_at))
         except InputError as error:
             if abs(now - came_at) < STALE:

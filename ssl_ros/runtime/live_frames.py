@@ -14,7 +14,7 @@ from ssl_core.geometry.frames import FrameTree
 from ssl_core.geometry.pose import Pose
 from ssl_core.health import Health
 from ssl_ros.conversions.decoding import decode_transforms
-from ssl_ros.conversions.raw_tf import TfReader
+from ssl_ros.conversions.raw_tf import FASTEST, TfReader
 from ssl_ros.runtime.looping_node import LoopingNode
 
 DEPTH = 1000  # messages that may wait
@@ -23,11 +23,11 @@ ANY_KIND = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)  #
 
 
 class LiveFrames(FrameTree):
-    def __init__(self, node: LoopingNode, health: Health, is_wanted: Callable[[], bool]) -> None:
+    def __init__(self, node: LoopingNode, health: Health, is_wanted: Callable[[], bool], period: int = FASTEST) -> None:
         """While it is not wanted, the moving frames are not subscribed to."""
         super().__init__(health)
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._node, self._reader, self._is_wanted = node, TfReader(), is_wanted
+        self._node, self._reader, self._is_wanted = node, TfReader(period), is_wanted
         self._chains: dict[tuple[str, str], set[str]] = {}  # for each pair asked for; empty while they are apart
         self._needed: set[str] | None = None
         self._static = [node.on_demand(TFMessage, "/tf_static", self._add_static, qos) for qos in (latched, ANY_KIND)]

@@ -22,6 +22,7 @@ from ssl_tools.simulator.scene import Scene
 from ssl_track.pipeline import Pipeline
 
 POSES = 5  # in a step
+FULL_EFFORT = 2.0  # rad/s at which the gears have the level that the scene gives
 
 Film = Iterator[tuple[Array, Array | None]]  # pictures with their depth, each made when it is asked for
 
@@ -103,7 +104,7 @@ class _Sound:
         scene, part = self._scene, slice(self._driven, min(end, len(self._still.heard)))
         if part.stop > part.start:
             first, last = (scene.neck.speed(at / scene.sample_rate) for at in (part.start, part.stop))
-            effort = np.linspace(first, last, part.stop - part.start).round(3) / GazeSettings().max_velocity
+            effort = np.linspace(first, last, part.stop - part.start).round(3) / FULL_EFFORT
             for way, play in self._gears:
                 way.dry[part] = play(part, effort)
             self._driven = part.stop

@@ -25,7 +25,7 @@ def fan(length: int, rate: int, random: Generator) -> Array:
 
 
 class Motor:
-    """Gears that whine over a broad rattle. Pitch and level follow the effort at each sample, from 0 to 1."""
+    """Gears that whine over a broad rattle. Pitch and level follow the effort at each sample; 1 is the full level."""
 
     def __init__(self, length: int, rate: int, random: Generator) -> None:
         self._step, self._phase = 2 * np.pi * random.uniform(500, 1000) / rate, 0.0

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from ssl_core.config.settings import GazeSettings
 from ssl_core.geometry.pose import Pose, unit_vector
 from ssl_tools.simulator.neck import Neck
 from ssl_track import Gaze, InputError, Person, State
@@ -105,6 +106,13 @@ def test_a_voices_elevation_tilts_the_head_only_if_the_face_might_be_outside_the
     assert run.angles[-1] == pytest.approx([70, tilt], abs=0.5)
 
 
+@pytest.mark.parametrize(("face", "tilt"), [(13, -13), (-25, 15)])
+def test_for_a_voice_that_is_about_level_the_tilt_is_kept_as_far_as_it_is_about_level(face, tilt):
+    voice = person(2, 70, -9, seen=False, speaking=True, covariance=0.06 * np.eye(3))
+    run = Run(lambda t: [person(1, 10, face), *[voice] * (t > 2)], 4)
+    assert run.angles[-1] == pytest.approx([70, tilt], abs=0.5)
+
+
 @pytest.mark.parametrize("speed", [0.3, 1.0])
 def test_it_leads_a_walker_without_stairs(speed):
     def scene(t):
@@ -151,7 +159,7 @@ def test_it_starts_from_the_measured_joints_and_stays_near_a_head_that_is_held()
     commands = [gaze.update(state(t, [person(1, 60)]), held) for t in np.arange(0, 3, STEP)]
     assert commands[0].positions[0] == pytest.approx(held) and not commands[0].velocities[0].any()
     assert commands[0].positions[-1] == pytest.approx([math.radians(60), 0], abs=1e-3)
-    assert max(one.positions[0, 0] for one in commands) <= -1.8 + 0.2 * 2 + 1e-9
+    assert max(one.positions[0, 0] for one in commands) <= -1.8 + 0.2 * GazeSettings().max_velocity + 1e-9
     assert gaze.update(state(9, [person(1, 60)]), [0.5, 0]).positions[0] == pytest.approx([0.5, 0])
 
 

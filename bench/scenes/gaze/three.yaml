@@ -1,5 +1,5 @@
 # Three people take turns at -20, 15 and 70 degrees, the last outside the picture. The fan is 10 dB below the speech,
-# and at top speed the neck's gears are as loud as it.
+# and at 2 rad/s the neck's gears are as loud as it.
 duration: 45
 room: {size: [6, 6, 2.8], rt60: 0.4}
 variation: 0.15
