@@ -17,7 +17,7 @@ from unittest.mock import patch
 import numpy as np
 import soundfile
 from harness import print_table
-from scenarios import board, laptop, lips, talk
+from scenarios import board, laptop, lips, looped, talk
 from scipy import signal
 
 import ssl_track
@@ -154,7 +154,7 @@ def delays(options: Namespace) -> None:
 
 def hour(options: Namespace) -> None:
     (row,) = (one for one in _scenes(options) if one.name == "quarrel")
-    board.repeat(recording := _by_ear(row), 81)
+    looped.repeat(recording := _by_ear(row), 81)
     played = ssl_track.Pipeline(recording.rig, voices=True).play(recording)
     memory = [round(laptop.usage([os.getpid()])[1, 0]) for _ in islice(played, 11999, None, 12000)]
     print_table("MB over an hour of the quarrel, with voices", [f"{10 * n} min" for n in range(1, 7)], [memory])

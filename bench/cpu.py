@@ -114,8 +114,16 @@ def live(folder: Path, options: Namespace) -> None:
             load = in_real_time(scene, 3, busy, whole)
         nodes = "; ".join(f"{node} {share:.1%}, {load.memory[node]:.0f} MB" for node, share in load.cpu.items())
         delays = ", ".join(f"{1000 * one:.0f}" for one in np.percentile(load.delays, [50, 99, 100]))
-        rows.append((name, nodes, f"{sum(load.cpu.values()):.1%}", f"{load.frames:.1%}", f"{delays} ms"))
-    header = ["robot", "nodes", "all", "pictures searched", "block to pose: median, 99%, longest"]
+        shares = (f"{one:.1%}" for one in (sum(load.cpu.values()), load.neighbour, load.frames))
+        rows.append((name, nodes, *shares, f"{delays} ms"))
+    header = [
+        "robot",
+        "nodes",
+        "all",
+        "the robot's publisher",
+        "pictures searched",
+        "block to pose: median, 99%, longest",
+    ]
     print_table("The nodes live on the humanoid scene: share of one core, and memory", header, rows)
 
 

@@ -19,7 +19,6 @@ from ssl_vision.camera.freeze import Freeze
 from ssl_vision.camera.image import PosedImage
 from ssl_vision.detectors.choice import choose_detectors
 from ssl_vision.detectors.detector import Box, foreign_box
-from ssl_vision.detectors.haar import HaarDetector
 from ssl_vision.intake import CameraIntake
 from ssl_vision.search.face_search import FaceSearch, Finds
 from ssl_vision.window import Prediction, Window
@@ -53,7 +52,7 @@ class VisionStage:
 
     def retune(self, settings: Settings) -> None:
         """The faces that are being followed, and the background, stay."""
-        if self._detectors and isinstance(self._detectors.faces, HaarDetector):
+        if self._detectors:
             self._detectors.faces.retune(settings.vision)
         if self._search:
             self._search.retune(settings)

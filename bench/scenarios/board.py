@@ -14,18 +14,17 @@ import numpy as np
 from harness import SHARED
 
 from scenarios import body, clocks, meetings, talk
+from scenarios.looped import repeat
 from scenarios.tracking import Figures, table_of
 from ssl_core.config.models import CAMPPLUS, DLIB
 from ssl_core.config.yaml_file import Section
-from ssl_core.types.events import Timed
-from ssl_core.units import to_stamp
 from ssl_tools.progress import progress
 from ssl_tools.results import score_run
 from ssl_tools.scoring import Score, read_truth, score
 from ssl_tools.simulator.recording import TRUE_UTTERANCES, write_recording
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 from ssl_track.inputs.opening import open_recording
-from ssl_track.inputs.recording import Recording, Request
+from ssl_track.inputs.recording import Request
 from ssl_track.pipeline import Pipeline
 from ssl_track.state import State
 from ssl_track.tables import Table
@@ -177,17 +176,6 @@ def measure(row: Row, overrides: dict[str, str] | None = None) -> Figures:
     return (
         figures | {"people": len(set(people))} | scored.figures() | (_drift(scored, truth) if row.repeats > 1 else {})
     )
-
-
-def repeat(recording: Recording, times: int) -> None:
-    """For a recording of sensors that are fixed in the room."""
-    once, length = recording.events, to_stamp(recording.duration)
-
-    def events() -> Iterator[Timed]:
-        for shift in range(0, times * length, length):
-            yield from ((arrival + shift, replace(one, stamp=one.stamp + shift)) for arrival, one in once())
-
-    recording.events, recording.duration = events, times * recording.duration
 
 
 def _drift(scored: Score, truth: Table) -> Figures:

@@ -20,8 +20,7 @@ from scenarios.neck_feed import feed_neck
 from ssl_core.types.estimates import Estimates
 from ssl_core.units import SECOND
 from ssl_ros.conversions.messages import read_tracks
-from ssl_ros.runtime.environment import keep_on_this_host, node_environment
-from ssl_ros.runtime.graph import played_remaps
+from ssl_tools.ros.nodes import private_graph
 from ssl_tools.ros.player import Player
 from ssl_tracking.msg import TrackArray, Utterance
 
@@ -56,9 +55,8 @@ def launched(folder: Path, namespace: str, model: str) -> Iterator[int]:
 
 def nodes_of(launcher: int) -> dict[str, int]:
     """The process id of each stage."""
-    children = " ".join(one.read_text() for one in Path(f"/proc/{launcher}/task").glob("*/children")).split()
-    programs = {int(pid): Path(Path(f"/proc/{pid}/cmdline").read_text().split("\0")[1]).name for pid in children}
-    return {name.removesuffix("_node"): pid for pid, name in programs.items()}
+    commands = {pid: Path(f"/proc/{pid}/cmdline").read_text().split("\0") for pid in laptop.children(launcher)}
+    return {Path(words[1]).name.removesuffix("_node"): pid for pid, words in commands.items()}
 
 
 def with_kills(folder: Path, laps: int, model: str) -> Iterator[dict[str, str]]:
@@ -66,12 +64,9 @@ def with_kills(folder: Path, laps: int, model: str) -> Iterator[dict[str, str]]:
 
     Scoring a period holds the input up for some seconds, of which the nodes warn.
     """
-    keep_on_this_host()
-    os.environ.update(node_environment(sends_images=True))
-    os.environ.setdefault("ROS_DOMAIN_ID", "12")
-    recording, namespace = Looped(folder, laps), f"/soak_{os.getpid()}"
-    remaps = [("__ns", namespace), *played_remaps(recording.rig, "replay")]
-    rclpy.init(args=["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))])
+    recording = Looped(folder, laps)
+    namespace, arguments = private_graph(recording.rig)
+    rclpy.init(args=arguments)
     node, executor, tracks, signs = rclpy.create_node("soak"), SingleThreadedExecutor(), [], []
     executor.add_node(node)
     player = Player(node, recording)

@@ -24,6 +24,10 @@ def usage(pids: Sequence[int]) -> Array:
     return np.array([[(int(row[11]) + int(row[12])) / ticks, int(row[21]) * page / 1e6] for row in rows]).T
 
 
+def children(pid: int) -> list[int]:
+    return [int(one) for file in Path(f"/proc/{pid}/task").glob("*/children") for one in file.read_text().split()]
+
+
 def live_usage(folder: Path, period: float, count: int) -> Array:
     """Rows of CPU seconds and MB, `period` seconds apart, with the sound card's process. The recording loops."""
     samples, rate = soundfile.read(folder / "ears.wav", dtype="int16")
@@ -41,8 +45,7 @@ def live_usage(folder: Path, period: float, count: int) -> Array:
             rows = []
             for wait in [STARTING] + [period] * count:
                 time.sleep(wait)
-                children = [one.read_text() for one in Path(f"/proc/{process.pid}/task").glob("*/children")]
-                rows.append(usage([process.pid, *map(int, " ".join(children).split())]).sum(axis=1))
+                rows.append(usage([process.pid, *children(process.pid)]).sum(axis=1))
             return np.array(rows)
         finally:
             process.send_signal(signal.SIGINT)

@@ -23,7 +23,7 @@ from ssl_core.units import Array, to_stamp
 from ssl_ros.conversions.decoding import nanoseconds
 from ssl_ros.conversions.messages import read_tdoa
 from ssl_ros.runtime.graph import GAZE
-from ssl_tools.ros.nodes import Graph, running_nodes
+from ssl_tools.ros.nodes import running_nodes
 from ssl_tools.ros.player import Player
 from ssl_tracking.msg import FaceArray, TdoaArray, Utterance
 
@@ -47,19 +47,16 @@ class Load:
     memory: dict[str, float]  # MB
     delays: Array  # s
     frames: float  # share of the pictures that were searched
-
-
-def usage(graph: Graph) -> Array:
-    return laptop.usage([one.pid for one in graph.processes.values()])
+    neighbour: float  # share of one core that the busy robot's own publisher takes, which tells the machine's speed
 
 
 @contextmanager
-def neighbour(namespace: str, busy: Collection[str]) -> Iterator[None]:
-    """A process that publishes the rest of a humanoid's "tf", or a "clock", or both."""
+def neighbour(namespace: str, busy: Collection[str]) -> Iterator[int]:
+    """A process that publishes the rest of a humanoid's "tf", or a "clock", or both. Gives its id."""
     command = [sys.executable, Path(__file__).with_name("busy_robot.py"), f"{namespace}/replay/tf", *busy]
     with subprocess.Popen(command) as process:
         try:
-            yield
+            yield process.pid
         finally:
             process.terminate()
 
@@ -77,7 +74,7 @@ def in_real_time(folder: Path, times: int, busy: Collection[str] = (), whole: bo
             Path(scratch, "gallery") if whole else None,
             [GAZE] * whole,
         ) as graph,
-        neighbour(graph.node.get_namespace(), busy),
+        neighbour(graph.node.get_namespace(), busy) as publisher,
     ):
         # DDS stamps each message as it is published, so it does not matter when they are read here.
         graph.node.create_subscription(
@@ -96,11 +93,12 @@ def in_real_time(folder: Path, times: int, busy: Collection[str] = (), whole: bo
         frames = []
         graph.node.create_subscription(FaceArray, "faces", lambda _: frames.append(1), 1000, raw=True)
         player, first = Timing(graph.node, recording), None
+        pids = [*(one.pid for one in graph.processes.values()), publisher]
         for wait in player.play():
             if player.sent and first is None:
-                first = usage(graph)[0]
+                first = laptop.usage(pids)[0]
             graph.wait(wait)
-        cpu, memory = usage(graph)
+        cpu, memory = laptop.usage(pids)
         names = list(graph.processes)
 
     delays = []
@@ -111,4 +109,5 @@ def in_real_time(folder: Path, times: int, busy: Collection[str] = (), whole: bo
             delays.append(next(at for at, stamp in [*poses[index:], (poses[-1][0], end)] if stamp >= end) - sent)
     shares = (cpu - first) / recording.duration
     searched = len(frames) / sum(isinstance(event, Picture) for _, event in recording.events())
-    return Load(*(dict(zip(names, one, strict=True)) for one in (shares, memory)), np.array(delays) / 1e9, searched)
+    by_node = (dict(zip(names, one[:-1], strict=True)) for one in (shares, memory))
+    return Load(*by_node, np.array(delays) / 1e9, searched, shares[-1])

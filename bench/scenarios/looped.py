@@ -1,7 +1,8 @@
 """A short recording as a long one, and its score lap by lap."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,8 +11,14 @@ from ssl_core.types.estimates import Estimates
 from ssl_core.types.events import Timed
 from ssl_core.units import to_seconds, to_stamp
 from ssl_track.inputs.opening import open_recording
-from ssl_track.inputs.recording import Request
+from ssl_track.inputs.recording import Recording, Request
 from ssl_track.tables import TRACK_COLUMNS, read_table, track_writer
+
+
+def repeat(recording: Recording, times: int) -> None:
+    """For a recording of sensors that are fixed in the room."""
+    once, period = recording.events, to_stamp(recording.duration)
+    recording.events, recording.duration = partial(_laps, once, period, times), times * recording.duration
 
 
 class Looped:
@@ -20,11 +27,13 @@ class Looped:
     def __init__(self, folder: Path, times: int) -> None:
         recording = open_recording(Request(folder))
         self.rig, self.start, self.duration = recording.rig, 0, times * recording.duration
-        self._events, self._times, self.period = list(recording.events()), times, to_stamp(recording.duration)
+        self.period = to_stamp(recording.duration)
+        self.events = partial(_laps, list(recording.events()).copy, self.period, times)
 
-    def events(self) -> Iterator[Timed]:
-        for shift in range(0, self._times * self.period, self.period):
-            yield from ((at + shift, replace(event, stamp=event.stamp + shift)) for at, event in self._events)
+
+def _laps(once: Callable[[], Iterable[Timed]], period: int, times: int) -> Iterator[Timed]:
+    for shift in range(0, times * period, period):
+        yield from ((at + shift, replace(event, stamp=event.stamp + shift)) for at, event in once())
 
 
 def lap_figures(lap: Sequence[Estimates], start: int, folder: Path) -> Figures:

@@ -42,6 +42,19 @@ class Graph:
                 raise InputError(f"the node '{name}' stopped with status {process.returncode}; its message is above")
 
 
+def private_graph(rig: Rig) -> tuple[str, list[str]]:
+    """Sets this process up to play a recording, and gives a namespace for that and the arguments for its nodes.
+
+    Played data must never reach a real robot: it stays on this machine, and by default in a domain of its own.
+    """
+    keep_on_this_host()
+    os.environ.update(node_environment(sends_images=True))
+    os.environ.setdefault("ROS_DOMAIN_ID", str(PRIVATE_DOMAINS[os.getpid() % len(PRIVATE_DOMAINS)]))
+    namespace = f"/ssl_track_{os.getpid()}"
+    remaps = [("__ns", namespace), ("/diagnostics", "diagnostics"), *played_remaps(rig, "replay")]
+    return namespace, ["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))]
+
+
 @contextmanager
 def running_nodes(
     rig: Rig,
@@ -51,13 +64,7 @@ def running_nodes(
     gallery: Path | None = None,
     more: Sequence[NodeSpec] = (),
 ) -> Iterator[Graph]:
-    # Played data must never reach a real robot: it stays on this machine, and by default in a domain of its own.
-    keep_on_this_host()
-    os.environ.update(node_environment(sends_images=True))
-    os.environ.setdefault("ROS_DOMAIN_ID", str(PRIVATE_DOMAINS[os.getpid() % len(PRIVATE_DOMAINS)]))
-    namespace = f"/ssl_track_{os.getpid()}"
-    remaps = [("__ns", namespace), ("/diagnostics", "diagnostics"), *played_remaps(rig, "replay")]
-    arguments = ["--ros-args", *(word for old, new in remaps for word in ("-r", f"{old}:={new}"))]
+    _, arguments = private_graph(rig)
     parameters = {"rig": str(rig_file.resolve()), "use_sim_time": use_sim_time, "gallery": str(gallery or "")} | {
         key: settings.get(key) for key in DECLARED
     }

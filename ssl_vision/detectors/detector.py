@@ -7,6 +7,7 @@ from typing import Protocol
 import cv2
 import numpy as np
 
+from ssl_core.config.settings import VisionSettings
 from ssl_core.geometry.camera import Intrinsics
 from ssl_core.geometry.pose import Pose
 from ssl_core.units import Array
@@ -49,6 +50,8 @@ class Detector(Protocol):
     in_colour: bool
     smallest: int  # px: the smallest face that it finds well
     blind_for: float  # s for which it may miss someone who is there, and their face is followed on
+
+    def retune(self, settings: VisionSettings) -> None: ...
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
         """Faces from `smallest` to `largest` in a grey or BGR patch. `thorough` allows slower ways."""

@@ -33,10 +33,11 @@ class HaarDetector:
 
     def __init__(self, settings: VisionSettings) -> None:
         self._frontal = load_cascade(FRONTAL, settings.model)
+        self._profile: cv2.CascadeClassifier | None = None
         self.retune(settings)
 
     def retune(self, settings: VisionSettings) -> None:
-        self._profile = load_cascade(PROFILE, settings.model) if settings.profile else None
+        self._profile = (self._profile or load_cascade(PROFILE, settings.model)) if settings.profile else None
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
         patch = grey(patch)

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from ssl_core.config.models import has_runtime, open_session
+from ssl_core.config.settings import VisionSettings
 from ssl_core.errors import InputError
 from ssl_core.odds import TINY, probability
 from ssl_core.units import Array
@@ -39,6 +40,9 @@ class YuNetDetector:
         except cv2.error as error:
             cure = "" if has_runtime() else "; `ssl-track setup` brings ONNX Runtime"
             raise InputError(f"{path}: not a YuNet model that OpenCV {cv2.__version__} can run{cure}") from error
+
+    def retune(self, settings: VisionSettings) -> None:
+        """No setting bears on it."""
 
     def detect(self, patch: Array, largest: float, thorough: bool) -> list[Box]:
         coarsest = STRIDES[-1]  # on fewer than two such cells, OpenCV gives NaN

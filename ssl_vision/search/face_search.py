@@ -81,7 +81,7 @@ class FaceSearch:
         for tile, thorough in self._scan.next_tiles(image.pose, seconds, moved, calm):
             finds.tiles.append(tile)
             self._keep(image, search(self._detector, image, tile, thorough), finds)
-        if self._bodies and self._schedule.seeks_bodies(self._needs_bodies(estimates, image.pose)):
+        if self._bodies and self._schedule.checks and self._needs_bodies(estimates, image.pose):
             bodies = self._bodies.detect(image)
             self._had_faceless = not all(any(body.bears(face) for face, _ in finds.faces) for body in bodies)
             for body in bodies:
@@ -89,8 +89,8 @@ class FaceSearch:
         return finds
 
     def _needs_bodies(self, estimates: Estimates, camera: Pose) -> bool:
-        """Unless this camera follows everyone by their face, and nothing else is going on."""
-        if self._had_faceless or self._scan.stirs or not estimates.tracks:
+        """They cost as much as all faces do, so seldom while this camera follows every face, and all is calm."""
+        if self._schedule.bodies_are_due or self._had_faceless or self._scan.stirs or not estimates.tracks:
             return True
         unproved = any(one.seen and one.status is Status.TENTATIVE for one in estimates.candidates)
         return unproved or any(one.id not in self._templates and self._in_view(one, camera) for one in estimates.tracks)

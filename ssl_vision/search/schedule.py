@@ -33,9 +33,9 @@ class SearchSchedule:
         ]
         return [one for one in everyone if self._rounds % self._every(one) == 0]
 
-    def seeks_bodies(self, needed: bool) -> bool:
-        """They cost as much as all faces do."""
-        return self.checks and (needed or self._slot % IDLE_BODIES == 0)
+    @property
+    def bodies_are_due(self) -> bool:
+        return self._slot % IDLE_BODIES == 0
 
     def note(self, track_id: int, missed: bool) -> None:
         if track_id:

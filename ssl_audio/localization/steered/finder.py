@@ -84,13 +84,13 @@ class SteeredFinder:
         votes = agreement, snapshots.weights, self._searched[snapshots.bins], self._recent, wavefronts.vectors
         winners, strengths, weights = pick_peaks(*votes, settings.max_sources, settings.min_strength, PEAK_PICKING)
         sources, faintest = [], FAINTEST * max(strengths.tolist(), default=0)
+        solver = Solver(self._prior, self._width, settings.iterations)
         for rank, (winner, strength) in enumerate(zip(winners.tolist(), strengths.tolist(), strict=True)):
             if strength < faintest:
                 continue
             head_response = wavefronts.head_response(wavefronts.vectors[winner, None])
             candidate = Candidate(self._arrivals[winner], weights[rank], agreement[:, winner].copy())
             bins = self._bins(whitening, head_response)
-            solver = Solver(self._prior, self._width, settings.iterations)
             arrivals, delays, variances, peaks = refine(candidate, snapshots, bins, solver)
             direction = wavefronts.direction_of(arrivals)
             source = Source(self._pairs, delays, CALIBRATION * variances, peaks, strength, direction)

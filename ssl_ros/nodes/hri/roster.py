@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssl_core.geometry.pose import Pose
-from ssl_core.types.estimates import Estimate, Estimates
+from ssl_core.types.estimates import Estimate, Estimates, extrapolated
 from ssl_core.types.measurements import CameraFrame, Face
 from ssl_core.units import SECOND, to_seconds
 
@@ -62,9 +62,9 @@ class Roster:
     def note_faces(self, frame: CameraFrame) -> dict[str, Face]:
         """Gives the faces that are of a track, by id. Each track keeps to one camera while that finds it."""
         now, free, taken = self.estimates.stamp, list(frame.faces), {}
-        age = float(np.clip(to_seconds(frame.stamp - now), -0.3, 0.3))
+        age = to_seconds(frame.stamp - now)
         for track in sorted(self.estimates.tracks, key=lambda one: math.dist(one.position, frame.pose.position)):
-            place = frame.intrinsics.project(frame.pose.to_child(track.extrapolate(age)[0]))
+            place = frame.intrinsics.project(frame.pose.to_child(extrapolated(track.position, track.velocity, age)))
             if not (track.seen and place and free):
                 continue
             misses = [math.dist(place[0], (face.u, face.v)) / face.size for face in free]
