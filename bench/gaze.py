@@ -16,9 +16,8 @@ from scenarios import necks
 UNSEEN = 720
 TURNS = {
     "turns": "{turns}",
-    "within 10°, 1.5 s after the first word": "{in_time}",
+    "within 10° after 1.5 s": "{in_time}",
     "the worst then": "{worst:.0f}°",
-    "and after the turn's start": "{in_time_of_start}",
     "talk time within 10°": "{talk_time:.1%}",
     "coverage, false, ids": "{coverage:.1%}, {false:.2f}, {ids}",
     "of a still head with all in view": "{still_coverage:.1%}, {still_false:.2f}, {still_ids}",

@@ -5,20 +5,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from scenarios.tracking import Figures, figures_of, track
 from ssl_core.config.settings import Settings
 from ssl_core.config.yaml_file import Section
 from ssl_core.units import Array
-from ssl_tools.simulator.mixing import render_audio
 from ssl_tools.simulator.recording import write_recording
 from ssl_tools.simulator.scene import Scene
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 
 THREE = str(Path(__file__).parents[1] / "scenes/gaze/three.yaml")
 REACTION, ON_TARGET = 1.5, 10  # s and degrees
-SYLLABLE, FAN = 0.1, 0.1  # s, and the share of a voice's mean power
 UNDER_WAY = 1.5  # s after setting off
 SETTLED = 4.0  # s into a scene with one person
 
@@ -80,30 +77,17 @@ def off_axis(scene: Scene, person: int, times: Array) -> Array:
     return np.degrees(np.arctan2(np.hypot(y, z), x))
 
 
-def first_word(voice: Array, start: float, end: float, rate: int) -> float:
-    """Seconds into a turn, which may begin with a pause or with a clip's own hiss, at which it rises over the fan."""
-    power = voice[round(start * rate) : round(end * rate)] ** 2
-    return float(np.argmax(uniform_filter1d(power, round(SYLLABLE * rate)) > FAN * power.mean())) / rate
-
-
 def measure_three(make: Callable[[], Section], seed: int, people: Path) -> Figures:
     with TemporaryDirectory() as own, TemporaryDirectory() as still:
         scene = simulated(make(), seed, people, Path(own))
         simulated(in_view(make()), seed, people, Path(still))
         gazing, resting = (figures_of(track(Path(one), Settings()), Path(one)) for one in (own, still))
     said = [(number, *span) for number, person in enumerate(scene.people) for span in person.speaks]
-    voices, rate = [one.dry for one in render_audio(scene).sources], scene.sample_rate
-    after, after_start = np.transpose(
-        [
-            off_axis(scene, number, start + REACTION + np.array([first_word(voices[number], start, end, rate), 0]))
-            for number, start, end in said
-        ]
-    )
+    after = np.array([off_axis(scene, number, np.array([start + REACTION]))[0] for number, start, _ in said])
     during = np.concatenate([off_axis(scene, number, np.arange(start, end, 0.05)) for number, start, end in said])
     return {
         "turns": len(said),
         "in_time": int((after <= ON_TARGET).sum()),
-        "in_time_of_start": int((after_start <= ON_TARGET).sum()),
         "worst": after.max(),
         "talk_time": (during <= ON_TARGET).mean(),
         **{name: gazing[name] for name in ("coverage", "false", "ids")},
