@@ -13,7 +13,7 @@ from functools import partial
 from harness import print_table
 from scenarios import necks
 
-UNSEEN = 720
+UNSEEN = 740
 TURNS = {
     "turns": "{turns}",
     "within 10° after 1.5 s": "{in_time}",
@@ -41,7 +41,7 @@ PARTS = {
 def main() -> None:
     parser = harness.parser(__doc__, PARTS)
     parser.add_argument(
-        "--first-seed", type=int, default=UNSEEN, metavar="N", help="0 to 3 and 700 to 703 were tuned on"
+        "--first-seed", type=int, default=UNSEEN, metavar="N", help="those below 740 were looked into"
     )
     parser.add_argument("--seeds", type=int, default=5, metavar="N")
     parser.add_argument("--models", action="store_true", help="find faces with the models, not with Haar")

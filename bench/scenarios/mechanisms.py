@@ -39,6 +39,7 @@ MECHANISMS = {
     "motion first in the scan": Mechanism(EYES, {VISION + "search.scan.MOTION_URGENCY": 0}),
     "dithering the sizes": Mechanism(EYES, {VISION + "search.face_search.DITHER": 1.000001}),
     "rarer searches after misses": Mechanism(EYES, {VISION + "search.schedule.MISSES_PER_ROUND": 10**6}),
+    "seeking beyond the picture's edge": Mechanism(EYES, {VISION + "detectors.haar.HaarDetector.overhang": 0}),
     "bodies": Mechanism("models: (?!cars)|party, models", {VISION + "detectors.bodies.LEAST_SCORE": 2}),
     "a camera's latency": Mechanism(WRONG_RIG, {VISION + "camera.timing.Timing._learn": lambda *_: False}),
     "an array's yaw and latency": Mechanism(WRONG_RIG, {FUSION + "alignment.array.CLEAR": 2}),

@@ -50,6 +50,7 @@ class Detector(Protocol):
     in_colour: bool
     smallest: int  # px: the smallest face that it finds well
     blind_for: float  # s for which it may miss someone who is there, and their face is followed on
+    overhang: int  # px that it needs beyond the picture's edge, or its box would shrink to fit
 
     def retune(self, settings: VisionSettings) -> None: ...
 
@@ -57,10 +58,13 @@ class Detector(Protocol):
         """Faces from `smallest` to `largest` in a grey or BGR patch. `thorough` allows slower ways."""
 
 
-def search(detector: Detector, image: PosedImage, window: Window, thorough: bool) -> list[Box]:
-    """Scales and turns the window to suit the detector, which is far cheaper than the other way round."""
-    patch = image.pixels[window.region]
+def search(detector: Detector, image: PosedImage, window: Window, thorough: bool, known: bool = False) -> list[Box]:
+    """Scales and turns the window to suit the detector, which is far cheaper than the other way round.
+
+    A `known` person is also sought partly beyond the picture's edge.
+    """
     scale = detector.smallest / window.smallest
+    patch, left, top = _cut_out(image.pixels, window, round(detector.overhang / scale) if known else 0)
     height, width = patch.shape[:2]
     if min(height, width) * scale < detector.smallest + 2:
         return []
@@ -82,6 +86,18 @@ def search(detector: Detector, image: PosedImage, window: Window, thorough: bool
     boxes = []
     for box in detector.detect(patch, window.largest * scale, thorough):
         u, v = (corner + back.dot([box.u, box.v])).tolist()
-        if 1 <= u < width and 1 <= v < height and 0 < box.size < math.inf:
-            boxes.append(replace(box, u=window.left + u - 0.5, v=window.top + v - 0.5, size=box.size / scale))
+        u, v, size = left + u, top + v, box.size / scale
+        is_inside = window.left + 1 <= u < window.right and window.top + 1 <= v < window.bottom and 0 < size < math.inf
+        # The half of a face that the edge leaves looks like a small profile.
+        if is_inside and (box.facing != 0 or size / 2 < u < image.pixels.shape[1] - size / 2):
+            boxes.append(replace(box, u=u - 0.5, v=v - 0.5, size=size))
     return boxes
+
+
+def _cut_out(pixels: Array, window: Window, overhang: int) -> tuple[Array, int, int]:
+    """A window's pixels, and their left and top. Where it meets the picture's edge, that is repeated so far."""
+    height, width = pixels.shape[:2]
+    meets = window.top == 0, window.bottom == height, window.left == 0, window.right == width
+    above, below, before, after = (overhang * one for one in meets)
+    patch = cv2.copyMakeBorder(pixels[window.region], above, below, before, after, cv2.BORDER_REPLICATE)
+    return patch, window.left - before, window.top - above

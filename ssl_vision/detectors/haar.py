@@ -30,6 +30,7 @@ class HaarDetector:
     in_colour = False
     smallest = 22
     blind_for = 20.0  # it misses most turned heads, which stay turned for long
+    overhang = 10
 
     def __init__(self, settings: VisionSettings) -> None:
         self._frontal = load_cascade(FRONTAL, settings.model)

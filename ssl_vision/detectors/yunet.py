@@ -28,6 +28,7 @@ class YuNetDetector:
     in_colour = True
     smallest = 18
     blind_for = 0.5  # it misses only the back of a head, which gives no range
+    overhang = 0
 
     def __init__(self, path: Path) -> None:
         network = path.read_bytes()

@@ -122,7 +122,7 @@ class FaceSearch:
         if self._schedule.checks:
             window = _dithered(box.window(CHECKED_SIDE, CHECKED_SIZES, self.lens, image.pose), image)
             finds.predictions.append(replace(prediction, window=window))
-            if found := [one for one in search(self._detector, image, window, True) if one.overlaps(box)]:
+            if found := [one for one in search(self._detector, image, window, True, known=True) if one.overlaps(box)]:
                 template.confirm(image, box := replace(found[0], lips=box.lips))
             else:
                 box = replace(box, facing=UNFOUND_FACING)
@@ -139,7 +139,8 @@ class FaceSearch:
             self._schedule.note(estimate.id, missed=False)  # whoever comes back into view is sought at once
             return
         finds.predictions.append(prediction)
-        found = search(self._detector, image, _dithered(prediction.window, image), is_worth_profiles(estimate))
+        window = _dithered(prediction.window, image)
+        found = search(self._detector, image, window, is_worth_profiles(estimate), known=bool(estimate.id))
         new = self._keep(image, found, finds)
         self._schedule.note(estimate.id, missed=not new)
         if new and estimate.id and estimate.seen:

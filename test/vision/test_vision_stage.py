@@ -190,3 +190,13 @@ def test_a_voice_that_echoes_have_lifted_is_sought_lower_down():
     lifted = Estimate(1, Status.CONFIRMED, np.array([1.7, 0.34, 1.1]), np.zeros(3), 0.1 * np.eye(6), True, False, False)
     stage, pixels = make_vision_stage(NO_SCAN), picture_with_face(220, 190, 42)
     assert any(look(stage, pixels, Estimates(0, (lifted,)), n / 15).frame.faces for n in range(6))
+
+
+@pytest.mark.parametrize("u", [19, 622])
+def test_a_face_that_the_pictures_edge_cuts_keeps_its_size(u):
+    cut, whole = (
+        look(make_vision_stage(NO_SCAN), picture_with_face(at, 240, 42), tracked([2, (319.5 - at) / 250, 0])).frame
+        for at in (u, 320)
+    )
+    assert [face.size for face in cut.faces] == pytest.approx([whole.faces[0].size], rel=0.12)
+    assert cut.faces[0].u - u == pytest.approx(whole.faces[0].u - 320, abs=2)
