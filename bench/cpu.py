@@ -116,14 +116,7 @@ def live(folder: Path, options: Namespace) -> None:
         delays = ", ".join(f"{1000 * one:.0f}" for one in np.percentile(load.delays, [50, 99, 100]))
         shares = (f"{one:.1%}" for one in (sum(load.cpu.values()), load.neighbour, load.frames))
         rows.append((name, nodes, *shares, f"{delays} ms"))
-    header = [
-        "robot",
-        "nodes",
-        "all",
-        "the robot's publisher",
-        "pictures searched",
-        "block to pose: median, 99%, longest",
-    ]
+    header = ["robot", "nodes", "all", "the robot's publisher", "pictures searched", "to pose: median, 99%, longest"]
     print_table("The nodes live on the humanoid scene: share of one core, and memory", header, rows)
 
 

@@ -40,9 +40,7 @@ PARTS = {
 
 def main() -> None:
     parser = harness.parser(__doc__, PARTS)
-    parser.add_argument(
-        "--first-seed", type=int, default=UNSEEN, metavar="N", help="those below 740 were looked into"
-    )
+    parser.add_argument("--first-seed", type=int, default=UNSEEN, metavar="N", help="earlier ones were tuned on")
     parser.add_argument("--seeds", type=int, default=5, metavar="N")
     parser.add_argument("--models", action="store_true", help="find faces with the models, not with Haar")
     options = parser.parse_args()

@@ -77,9 +77,8 @@ class Attention:
     ) -> Focus | None:
         """None in an empty room. The `neck` is a position in the people's frame."""
         self._note(t, people)
-        options = [Focus(one, self._interest(t, one), t) for one in people] + self._noises(
-            t, sounds if settings.glance_at_sounds else ()
-        )
+        noises = self._noises(t, sounds if settings.glance_at_sounds else ())
+        options = [Focus(one, self._interest(t, one), t) for one in people] + noises
         held = self._held(t, options)
         best = max(options, key=lambda one: (one.interest, -math.dist(one.subject.position, neck)), default=None)
         if best and not (held and _keeps(held, best, neck, t - held.since < settings.dwell)):
