@@ -67,7 +67,7 @@ class Aim:
     """Follows a bearing while it moves, and holds still once it has settled, as eyes do.
 
     A flat array cannot tell above from below, and a head that tilted toward the mirror image would push that further
-    off. So for an uncertain elevation that is about level, any tilt that is about level will do.
+    off. So for an uncertain elevation that is about level, only a tilt that could hide the face is given up.
     """
 
     def __init__(self) -> None:
@@ -81,7 +81,7 @@ class Aim:
         angles[0] = unwrapped(angles[0], held[0], settings.pan_limits)
         across, upward = _sigmas(target.position, target.covariance)
         if upward > 2 * STEADY and abs(angles[1]) < ABOUT_LEVEL:
-            angles[1], rates[1] = np.clip(held[1], -ABOUT_LEVEL, ABOUT_LEVEL), 0
+            angles[1], rates[1] = np.clip(held[1], -ABOUT_LEVEL / 2, ABOUT_LEVEL / 2), 0
         if np.abs(angles - self._anchor).max() > max(STEADY, across):
             self._anchor, self._moved_at = angles, t
         if t - self._moved_at < SETTLING:

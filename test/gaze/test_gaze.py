@@ -106,8 +106,8 @@ def test_a_voices_elevation_tilts_the_head_only_if_the_face_might_be_outside_the
     assert run.angles[-1] == pytest.approx([70, tilt], abs=0.5)
 
 
-@pytest.mark.parametrize(("face", "tilt"), [(13, -13), (-25, 15)])
-def test_for_a_voice_that_is_about_level_the_tilt_is_kept_as_far_as_it_is_about_level(face, tilt):
+@pytest.mark.parametrize(("face", "tilt"), [(6, -6), (-25, 7.5), (20, -7.5)])
+def test_for_a_voice_that_is_about_level_the_tilt_is_kept_only_as_far_as_the_face_must_be_in_the_picture(face, tilt):
     voice = person(2, 70, -9, seen=False, speaking=True, covariance=0.06 * np.eye(3))
     run = Run(lambda t: [person(1, 10, face), *[voice] * (t > 2)], 4)
     assert run.angles[-1] == pytest.approx([70, tilt], abs=0.5)
