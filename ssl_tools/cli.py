@@ -5,7 +5,6 @@ import logging
 import math
 import os
 import re
-import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,8 +13,7 @@ from pathlib import Path
 
 from ssl_core import __version__
 from ssl_core.errors import InputError
-
-ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+from ssl_tools.interruption import interruptible
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -24,11 +22,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, value in (("OPENBLAS_NUM_THREADS", "1"), ("OPENCV_LOG_LEVEL", "OFF"), ("OPENCV_FFMPEG_LOGLEVEL", "-8")):
         os.environ.setdefault(name, value)
     logging.getLogger("ssl_track").addHandler(logging.NullHandler())  # each command tells of faults in its own way
-    for number in ENDINGS:
-        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-            signal.signal(number, _interrupt)
     try:
-        return import_module(f"ssl_tools.commands.{options.module}").main(options) or 0
+        with interruptible():
+            return import_module(f"ssl_tools.commands.{options.module}").main(options) or 0
     except InputError as error:
         message = str(error)
     except OSError as error:
@@ -45,13 +41,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     print(f"ssl-track: {message}", file=sys.stderr)
     return 2
-
-
-def _interrupt(*_: object) -> None:
-    """As Ctrl-C does, so that nodes and partial results are cleared away. A second signal must not stop that."""
-    for number in ENDINGS:
-        signal.signal(number, lambda *_: None)
-    raise KeyboardInterrupt
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -10,6 +10,7 @@ import cv2
 
 from ssl_core.config.models import advice
 from ssl_core.config.settings import load_settings
+from ssl_tools.interruption import ENDINGS
 from ssl_tools.report.server import Show
 from ssl_tools.terminal import Terminal
 from ssl_track.devices.choice import Wish, choose
@@ -36,7 +37,7 @@ def main(options: Namespace) -> None:
         if show := options.show and stack.enter_context(closing(Show(chosen.rig))):
             pipeline.taps.append(show.tap)
             terminal.say(f"Open {show.url}")
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in ENDINGS:
             stack.callback(signal.signal, number, signal.signal(number, lambda *_: session.stop()))
         try:
             for estimates in stack.enter_context(closing(session.run())):
