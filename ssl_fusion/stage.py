@@ -116,7 +116,7 @@ class FusionStage:
         estimates = self.tracker.estimates(stamp)
         seconds = to_seconds(stamp - estimates.stamp)
         known = [one for one in estimates.tracks + estimates.candidates if one.seen or one.status is Status.SCENERY]
-        return [replace(one, position=one.position + seconds * one.velocity) for one in known]
+        return [replace(one, position=one.extrapolate(seconds)[0]) for one in known]
 
 
 def _rightful_delays(rig: Rig, settings: Settings) -> dict[str, int]:

@@ -144,26 +144,37 @@ class Track:
 
     def after(self, observation: SoundObservation | Sighting, key: Key, state: State) -> Track:
         """With the `state` that an observation gave."""
-        if isinstance(observation, Sighting) and self.cameras == {observation.sensor} and not observation.has_depth:
-            state = fade_face_scale(state, to_seconds(self.stamp - self.seen_at))
-        track = self.but(
+        camera = self.camera_beside(observation)
+        viewpoint = observation.origin if camera is None else camera
+        track = self.but(state=state, measured=state, viewpoint=viewpoint, history=extended(self.history, key))
+        return (
+            track._after_sighting(observation) if isinstance(observation, Sighting) else track._after_sound(observation)
+        )
+
+    def _after_sighting(self, sighting: Sighting) -> Track:
+        gap, state, lips = to_seconds(self.stamp - self.seen_at), self.state, self.lips
+        if self.cameras == {sighting.sensor} and not sighting.has_depth:
+            state = fade_face_scale(state, gap)
+        if not math.isnan(sighting.lips):
+            lips = (*lips[1 - LIP_READINGS :], (self.stamp, sighting.lips))
+        return self.but(
             state=state,
             measured=state,
-            viewpoint=observation.origin if (camera := self.camera_beside(observation)) is None else camera,
-            history=extended(self.history, key),
+            sighting=sighting,
+            seen_at=self.stamp,
+            unseen_for=gap,
+            missed_for=0.0,
+            cameras=self.cameras | {sighting.sensor},
+            lips=lips,
         )
-        if isinstance(observation, Sighting):
-            cameras = self.cameras | {observation.sensor}
-            gap = to_seconds(self.stamp - self.seen_at)
-            if not math.isnan(observation.lips):
-                track = track.but(lips=(*self.lips[1 - LIP_READINGS :], (self.stamp, observation.lips)))
-            return track.but(sighting=observation, seen_at=self.stamp, unseen_for=gap, missed_for=0.0, cameras=cameras)
+
+    def _after_sound(self, source: SoundObservation) -> Track:
         # Tracks are compared through these, and a faint one's variance would let any two agree.
-        earlier = self.sources.get(observation.sensor, observation)
-        clearer = fade(earlier.strength, observation.stamp - earlier.stamp) > observation.strength
-        return track.but(
-            sources={**self.sources, observation.sensor: earlier if clearer else observation},
+        earlier = self.sources.get(source.sensor, source)
+        clearer = fade(earlier.strength, source.stamp - earlier.stamp) > source.strength
+        return self.but(
+            sources={**self.sources, source.sensor: earlier if clearer else source},
             heard_at=self.stamp,
             sound_began=self.stamp if self.stamp - self.heard_at > SOUND_GAP else self.sound_began,
-            summed_strength=self.loudness + observation.strength,
+            summed_strength=self.loudness + source.strength,
         )

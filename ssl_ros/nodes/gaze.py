@@ -24,7 +24,7 @@ from ssl_gaze.controller import GazeController
 from ssl_ros.conversions.conversation import with_people
 from ssl_ros.conversions.decoding import nanoseconds, xyz
 from ssl_ros.conversions.gaze import read_joints, trajectory_message
-from ssl_ros.conversions.messages import header, point, read_tracks
+from ssl_ros.conversions.messages import point, read_tracks
 from ssl_ros.nodes.base_node import BaseNode
 from ssl_ros.runtime.live_frames import LiveFrames
 from ssl_ros.runtime.subscription import POLL
@@ -45,7 +45,7 @@ class GazeNode(BaseNode):
         self.diagnostics.hardware = ", ".join(self._names)
         self._controller, self._enabled = GazeController(gaze), True
         self._frames = LiveFrames(self, self.health, lambda: self._enabled, TF_PERIOD)
-        self._tracks: TrackArray | None = None
+        self._tracks_stamp = 0
         self._given: tuple[int, PointStamped] | None = None  # and when it came
         self._people, self._sounds = PersonArray(), Estimates(0)
         self._joint_data: list[bytes] = []
@@ -70,7 +70,7 @@ class GazeNode(BaseNode):
             self._beside_tracks.append(self._sounds_in)
 
     def _on_tracks(self, message: TrackArray) -> None:
-        self._tracks = message
+        self._tracks_stamp = nanoseconds(message.header.stamp)
         if self._enabled:
             try:
                 self._command(message)
@@ -80,7 +80,7 @@ class GazeNode(BaseNode):
     def _watch_tracks(self) -> None:
         if not self._enabled:
             self.health.notes["gaze"] = "off"
-        elif not self._tracks or self.now() - nanoseconds(self._tracks.header.stamp) > STALE_TRACKS:
+        elif self.now() - self._tracks_stamp > STALE_TRACKS:
             self._hold_back(f"nothing fresh arrives on {self.resolve_topic_name('tracks')}")
         else:
             return
@@ -95,7 +95,7 @@ class GazeNode(BaseNode):
         for subscription in self._beside_tracks:
             self.drain(subscription)
         now, frame = self.now(), tracks.header.frame_id
-        if abs(age := now - nanoseconds(tracks.header.stamp)) > STALE_TRACKS:
+        if abs(age := now - self._tracks_stamp) > STALE_TRACKS:
             raise InputError(f"the tracks are stamped {to_seconds(age):.1f} s ago; check the clocks and use_sim_time")
         joints, base = self._measured_joints(now), self._latest_pose(self.settings.gaze.base_frame, frame, now)
         self._place_given_point(now, frame)
@@ -105,7 +105,7 @@ class GazeNode(BaseNode):
         command = self._controller.command(to_seconds(now), people, sounds, to_seconds(age), base, joints)
         self._trajectory_out.publish(trajectory_message(command, self._names))
         if self._target_out.get_subscription_count():
-            self._target_out.publish(PointStamped(header=header(now - age, frame), point=point(command.target)))
+            self._target_out.publish(PointStamped(header=tracks.header, point=point(command.target)))
         if self._body_out.get_subscription_count():
             self._body_out.publish(Float64(data=command.body_yaw))
         self.health.notes["gaze"] = f"at person {command.id}" if command.id else "at nobody"

@@ -35,9 +35,8 @@ class VoiceTopics:
         self._inputs: dict[str, Any] = {}
         self._voices: Voices | None = None
         self._heard: list[AudioChunk] = []  # that the voices have not had yet
-        self._flowing = False
         node.every(POLL, self._match_listeners)
-        node.every(POLL, self._flush)
+        node.every(POLL, self._publish)  # an utterance must end also if the sound does
 
     @property
     def are_streaming(self) -> bool:
@@ -53,13 +52,6 @@ class VoiceTopics:
         self._heard += self._stage.intake.cleaned
         if after_block or self.are_streaming:
             self._publish()
-            self._flowing = True
-
-    def _flush(self) -> None:
-        """An utterance must end also if the sound does."""
-        if not self._flowing:
-            self._publish()
-        self._flowing = False
 
     def _publish(self) -> None:
         frame, heard, self._heard = self._node.rig.frame, self._heard, []
