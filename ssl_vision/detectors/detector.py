@@ -87,9 +87,7 @@ def search(detector: Detector, image: PosedImage, window: Window, thorough: bool
     for box in detector.detect(patch, window.largest * scale, thorough):
         u, v = (corner + back.dot([box.u, box.v])).tolist()
         u, v, size = left + u, top + v, box.size / scale
-        is_inside = window.left + 1 <= u < window.right and window.top + 1 <= v < window.bottom and 0 < size < math.inf
-        # The half of a face that the edge leaves looks like a small profile.
-        if is_inside and (box.facing != 0 or size / 2 < u < image.pixels.shape[1] - size / 2):
+        if window.left + 1 <= u < window.right and window.top + 1 <= v < window.bottom and 0 < size < math.inf:
             boxes.append(replace(box, u=u - 0.5, v=v - 0.5, size=size))
     return boxes
 
@@ -99,5 +97,7 @@ def _cut_out(pixels: Array, window: Window, overhang: int) -> tuple[Array, int, 
     height, width = pixels.shape[:2]
     meets = window.top == 0, window.bottom == height, window.left == 0, window.right == width
     above, below, before, after = (overhang * one for one in meets)
-    patch = cv2.copyMakeBorder(pixels[window.region], above, below, before, after, cv2.BORDER_REPLICATE)
+    patch = pixels[window.region]
+    if above or below or before or after:
+        patch = cv2.copyMakeBorder(patch, above, below, before, after, cv2.BORDER_REPLICATE)
     return patch, window.left - before, window.top - above
