@@ -12,7 +12,7 @@ from ssl_core.units import Array
 from ssl_fusion.filters.iekf import Update, iterated_update
 from ssl_fusion.filters.motion import MotionModel, after_sudden_start
 from ssl_fusion.filters.observations.observation import Observation
-from ssl_fusion.filters.range_guard import PolarChart, carry, in_azimuth_alone
+from ssl_fusion.filters.range_guard import PolarChart, carry, in_azimuth_alone, line_of_sight
 from ssl_fusion.filters.state import ADULT_SCALE_SIGMA, POSITION, SIZE, State
 from ssl_fusion.filters.ukf import unscented_update
 
@@ -71,7 +71,8 @@ class Filter:
 
     def update_after_sudden_start(self, state: State, viewpoint: Array, observation: Observation) -> Update | None:
         """People set off and stop far more abruptly than white noise allows, and the gate would shut them out."""
-        update = self.update(after_sudden_start(state), viewpoint, observation)
+        sight = line_of_sight(observation.origin, state.position)[1]
+        update = self.update(after_sudden_start(state, sight), viewpoint, observation)
         return update and update._replace(log_likelihood=update.log_likelihood + math.log(SUDDEN))
 
     def correct(

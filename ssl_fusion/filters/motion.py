@@ -7,7 +7,7 @@ import numpy as np
 
 from ssl_core.compiled import compiled
 from ssl_core.units import Array
-from ssl_fusion.filters.state import State
+from ssl_fusion.filters.state import MOTION, State
 
 _P, _V = np.arange(3), np.arange(3, 6)
 SUDDEN_SPEED, SUDDEN_AGO = 0.6, 0.15  # m/s and s
@@ -64,11 +64,15 @@ class RandomWalk:
         return State(state.mean, covariance)
 
 
-def after_sudden_start(state: State) -> State:
-    """Had the level velocity jumped a moment T ago, by σ:    P ← P + σ² (T, 1)ᵀ (T, 1)"""
-    covariance, position, velocity = state.covariance.copy(), _P[:2], _V[:2]
-    covariance[position, position] += (SUDDEN_SPEED * SUDDEN_AGO) ** 2
-    covariance[position, velocity] += SUDDEN_SPEED**2 * SUDDEN_AGO
-    covariance[velocity, position] += SUDDEN_SPEED**2 * SUDDEN_AGO
-    covariance[velocity, velocity] += SUDDEN_SPEED**2
+def after_sudden_start(state: State, sight: Array) -> State:
+    """Had the level velocity jumped a moment T ago, by σ, across the unit line of `sight` r:
+
+        P ← P + σ² (T, 1)ᵀ (T, 1) ⊗ (I − r rᵀ)
+
+    A step along that line hardly moves a face in the picture. Allowing for it would turn a slipped box into a range.
+    """
+    across = np.zeros((3, 3))
+    across[:2, :2] = np.eye(2) - np.outer(sight[:2], sight[:2])
+    covariance, jump = state.covariance.copy(), SUDDEN_SPEED * np.array([SUDDEN_AGO, 1])
+    covariance[MOTION, MOTION] += np.kron(np.outer(jump, jump), across)
     return State(state.mean, covariance)

@@ -200,6 +200,14 @@ def test_someone_who_sets_off_at_once_keeps_their_id():
     assert len(ids(follow(measurements(3, place, place)))) == 1
 
 
+def test_a_box_that_slips_down_a_face_is_not_taken_for_a_step_away():
+    def box(t):
+        return [np.array([2, 0, 0.35] if t < 2 else [2, -0.04, 0.28])]
+
+    history = follow(measurements(2.5, lambda t: box(0) * int(t < 1), box))
+    assert history[-1].speaker.position[0] == pytest.approx(after(history, 1.9)[0].speaker.position[0], abs=0.1)
+
+
 @pytest.mark.parametrize(("sensor", "fades"), [("eye", True), ("other", False)])
 def test_a_faces_learnt_size_fades_unless_a_second_camera_measures_it(sensor, fades):
     """Or the bias in a turning head's own parallax adds up over hours, as bench/soak.py shows."""
