@@ -13,11 +13,12 @@ from functools import partial
 from harness import print_table
 from scenarios import necks
 
-UNSEEN = 740
+UNSEEN = 800
 TURNS = {
     "turns": "{turns}",
-    "within 10° after 1.5 s": "{in_time}",
+    "within 10°, 1.5 s after the first word": "{in_time}",
     "the worst then": "{worst:.0f}°",
+    "1.5 s after the clip's start": "{in_time_from_start}",
     "talk time within 10°": "{talk_time:.1%}",
     "coverage, false, ids": "{coverage:.1%}, {false:.2f}, {ids}",
     "of a still head with all in view": "{still_coverage:.1%}, {still_false:.2f}, {still_ids}",

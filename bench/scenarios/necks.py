@@ -1,10 +1,12 @@
 """Scenes in which the neck follows the gaze, and how far the camera's axis then is from whoever talks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import soundfile
+from scipy.ndimage import uniform_filter1d
 
 from scenarios.tracking import Figures, figures_of, track
 from ssl_core.config.settings import Settings
@@ -16,6 +18,7 @@ from ssl_tools.simulator.scene_file import open_scene, parse_scene
 
 THREE = str(Path(__file__).parents[1] / "scenes/gaze/three.yaml")
 REACTION, ON_TARGET = 1.5, 10  # s and degrees
+PHONE = 0.04  # s
 UNDER_WAY = 1.5  # s after setting off
 SETTLED = 4.0  # s into a scene with one person
 
@@ -77,18 +80,34 @@ def off_axis(scene: Scene, person: int, times: Array) -> Array:
     return np.degrees(np.arctan2(np.hypot(y, z), x))
 
 
+def first_words(folder: Path, starts: Sequence[float]) -> Array:
+    """When each turn is first as loud as the fan, which is alone before the first. Many clips begin with a breath."""
+    samples, rate = soundfile.read(folder / "ears.wav")
+    power = uniform_filter1d(samples[:, 0] ** 2, round(PHONE * rate))
+    loud = np.flatnonzero(power > 2 * power[: round(min(starts) * rate)].mean()) / rate
+    return loud[np.searchsorted(loud, starts)]
+
+
 def measure_three(make: Callable[[], Section], seed: int, people: Path) -> Figures:
     with TemporaryDirectory() as own, TemporaryDirectory() as still:
         scene = simulated(make(), seed, people, Path(own))
         simulated(in_view(make()), seed, people, Path(still))
         gazing, resting = (figures_of(track(Path(one), Settings()), Path(one)) for one in (own, still))
-    said = [(number, *span) for number, person in enumerate(scene.people) for span in person.speaks]
-    after = np.array([off_axis(scene, number, np.array([start + REACTION]))[0] for number, start, _ in said])
+        said = [(number, *span) for number, person in enumerate(scene.people) for span in person.speaks]
+        talkers, starts, _ = zip(*said, strict=True)
+        words = first_words(Path(own), starts)
+    after_word, after_start = np.transpose(
+        [
+            off_axis(scene, number, np.add(times, REACTION))
+            for number, *times in zip(talkers, words, starts, strict=True)
+        ]
+    )
     during = np.concatenate([off_axis(scene, number, np.arange(start, end, 0.05)) for number, start, end in said])
     return {
         "turns": len(said),
-        "in_time": int((after <= ON_TARGET).sum()),
-        "worst": after.max(),
+        "in_time": int((after_word <= ON_TARGET).sum()),
+        "worst": after_word.max(),
+        "in_time_from_start": int((after_start <= ON_TARGET).sum()),
         "talk_time": (during <= ON_TARGET).mean(),
         **{name: gazing[name] for name in ("coverage", "false", "ids")},
         **{f"still_{name}": resting[name] for name in ("coverage", "false", "ids")},
