@@ -99,7 +99,12 @@ def direction_in_room(spanned: Array, axes: Array, rotation: Array, height: floa
         length = math.copysign(math.hypot(*level.tolist()), level.dot(side))
         return direction + across * (level / length - side) if abs(level.dot(side)) > 0.3 else direction
     mirrored, usual = direction - 2 * across * side, USUAL_RISE if height < OVERHEAD else -USUAL_RISE
-    return mirrored if abs(side[2]) > LYING and abs(mirrored[2] - usual) < abs(direction[2] - usual) else direction
+    return mirrored if lies(axes, rotation) and abs(mirrored[2] - usual) < abs(direction[2] - usual) else direction
+
+
+def lies(axes: Array, rotation: Array) -> bool:
+    """Whether it is a flat array whose unseen side is up or down."""
+    return len(axes) == 2 and abs(rotation[2].dot(unseen_side(axes))) > LYING
 
 
 def distinct_directions(axes: Array, count: int) -> Array:

@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 
 from ssl_core.config.settings import Settings
 from ssl_core.geometry.pose import Pose
-from ssl_core.geometry.tdoa import complete_direction, delays_and_jacobian, direction_in_room, incidence, shape_of
+from ssl_core.geometry.tdoa import complete_direction, delays_and_jacobian, direction_in_room, incidence, lies, shape_of
 from ssl_core.types.measurements import AudioBlock, Source
 from ssl_core.units import Array
 from ssl_fusion.filters.gaussian import log_density
@@ -69,7 +69,7 @@ class Delays(SoundObservation):
                 self.value /= max(length, 1)
                 lack = max(self._level_length(axes) / max(length, SHORTEST) - 1, 0)
                 scale_sigma = SCALE_SIGMA + SHORTENING_SIGMA * lack * (settings.fusion.favour_level and len(axes) > 1)
-                self.is_lifted = bool(settings.fusion.favour_level and len(axes) == 2 and lack)
+                self.is_lifted = settings.fusion.favour_level and lies(axes, rotation)
                 self._shared += scale_sigma**2 * self.value[:, None] * self.value
             self.noise = _identity(len(self.value)) + self._shared
         # Clutter is taken for a Gaussian as wide as the delays of waves from all sides.
