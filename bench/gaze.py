@@ -20,6 +20,7 @@ TURNS = {
     "the worst then": "{worst:.0f}°",
     "1.5 s after the clip's start": "{in_time_from_start}",
     "talk time within 10°": "{talk_time:.1%}",
+    "if the gaze were told the truth": "{best_talk_time:.1%}",
     "coverage, false, ids": "{coverage:.1%}, {false:.2f}, {ids}",
     "of a still head with all in view": "{still_coverage:.1%}, {still_false:.2f}, {still_ids}",
 }

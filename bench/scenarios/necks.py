@@ -9,16 +9,18 @@ import soundfile
 from scipy.ndimage import uniform_filter1d
 
 from scenarios.tracking import Figures, figures_of, track
-from ssl_core.config.settings import Settings
+from ssl_core.config.settings import GazeSettings, Settings
 from ssl_core.config.yaml_file import Section
+from ssl_core.types.estimates import Estimate, Status
 from ssl_core.units import Array
+from ssl_gaze.controller import GazeController
 from ssl_tools.simulator.recording import write_recording
-from ssl_tools.simulator.scene import Scene
+from ssl_tools.simulator.scene import Scene, within
 from ssl_tools.simulator.scene_file import open_scene, parse_scene
 
 THREE = str(Path(__file__).parents[1] / "scenes/gaze/three.yaml")
 REACTION, ON_TARGET = 1.5, 10  # s and degrees
-PHONE = 0.04  # s
+PHONE, STEP = 0.04, 0.05  # s
 UNDER_WAY = 1.5  # s after setting off
 SETTLED = 4.0  # s into a scene with one person
 
@@ -66,10 +68,26 @@ def walker() -> Section:
     return scene
 
 
-def simulated(top: Section, seed: int, people: Path, folder: Path) -> Scene:
+def cast(top: Section, seed: int, people: Path) -> Scene:
     """With the recorded voices and the photographs in `people`."""
     top.values.update(speech=str(people / "voices"), faces=str(people / "faces"))
-    write_recording(scene := parse_scene(top, seed), folder)
+    return parse_scene(top, seed)
+
+
+def simulated(top: Section, seed: int, people: Path, folder: Path) -> Scene:
+    write_recording(scene := cast(top, seed, people), folder)
+    return scene
+
+
+def led_by_the_truth(scene: Scene) -> Scene:
+    """The gaze is told where the seated people are and who talks, without delay: the most that this neck can do."""
+    gaze, head, still = GazeController(GazeSettings()), scene.frames[scene.head], (np.zeros(3), np.zeros((6, 6)))
+    for t in np.arange(0, scene.duration, STEP):
+        people = [
+            Estimate(number, Status.CONFIRMED, one.route(t), *still, within(one.speaks, t), True, True)
+            for number, one in enumerate(scene.people, 1)
+        ]
+        scene.neck.follow(gaze.command(t, people, (), 0, head.base(t), scene.neck.joints(t)), STEP)
     return scene
 
 
@@ -78,6 +96,12 @@ def off_axis(scene: Scene, person: int, times: Array) -> Array:
     offsets = [scene.sensor_pose(scene.rig.cameras["eye"], t).to_child(scene.people[person].route(t)) for t in times]
     x, y, z = np.transpose(offsets)
     return np.degrees(np.arctan2(np.hypot(y, z), x))
+
+
+def talk_time_on_target(scene: Scene) -> float:
+    spans = [(number, *span) for number, person in enumerate(scene.people) for span in person.speaks]
+    during = np.concatenate([off_axis(scene, number, np.arange(start, end, STEP)) for number, start, end in spans])
+    return (during <= ON_TARGET).mean()
 
 
 def first_words(folder: Path, starts: Sequence[float]) -> Array:
@@ -102,13 +126,13 @@ def measure_three(make: Callable[[], Section], seed: int, people: Path) -> Figur
             for number, *times in zip(talkers, words, starts, strict=True)
         ]
     )
-    during = np.concatenate([off_axis(scene, number, np.arange(start, end, 0.05)) for number, start, end in said])
     return {
         "turns": len(said),
         "in_time": int((after_word <= ON_TARGET).sum()),
         "worst": after_word.max(),
         "in_time_from_start": int((after_start <= ON_TARGET).sum()),
-        "talk_time": (during <= ON_TARGET).mean(),
+        "talk_time": talk_time_on_target(scene),
+        "best_talk_time": talk_time_on_target(led_by_the_truth(cast(make(), seed, people))),
         **{name: gazing[name] for name in ("coverage", "false", "ids")},
         **{f"still_{name}": resting[name] for name in ("coverage", "false", "ids")},
     }
@@ -117,11 +141,11 @@ def measure_three(make: Callable[[], Section], seed: int, people: Path) -> Figur
 def measure_one(seed: int, people: Path) -> Figures:
     with TemporaryDirectory() as folder:
         talking, walking = (simulated(one(), seed, people, Path(folder)) for one in (still_talker, walker))
-    times = np.arange(SETTLED, talking.duration, 0.05)
-    lags = off_axis(walking, 0, np.arange(SETTLED, walking.duration, 0.05))
+    times = np.arange(SETTLED, talking.duration, STEP)
+    lags = off_axis(walking, 0, np.arange(SETTLED, walking.duration, STEP))
     return {
         "settled": off_axis(talking, 0, times).max(),
         "travel": np.degrees(np.abs(np.diff([talking.neck.joints(t) for t in times], axis=0)).sum()),
-        "lag": lags[round(UNDER_WAY / 0.05) :].max(),
+        "lag": lags[round(UNDER_WAY / STEP) :].max(),
         "worst_lag": lags.max(),
     }
