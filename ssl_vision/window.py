@@ -47,6 +47,11 @@ class Prediction:
     innovation_covariance: Array  # D, (2, 2) in px²
     window: Window
 
+    @property
+    def sigma(self) -> float:
+        """px, along the less certain axis of the picture."""
+        return math.sqrt(self.innovation_covariance.diagonal().max())
+
 
 def predict_window(
     position: Array, covariance: Array, camera: Pose, lens: Intrinsics, settings: Settings

@@ -30,7 +30,7 @@ OTHER_CLOCK = 0.5  # s between the stamps of a picture and of fresh tracks
 LEFT_BEHIND, UNSTIRRED = 0.1, 2.0  # what is followed may be the wall, after so many s below this foreground ratio
 CHECKED_SIDE, CHECKED_SIZES = 1.0, 1.4  # of the face's size: half the window of a check, and the factor either way
 UNFOUND_FACING = 0.1  # the probability, for a head in which the detector finds no face
-ASTRAY = 2.0  # face sizes from its track's place, beyond which a followed face is someone else's
+ASTRAY = 2.0  # face sizes plus as many sigmas from its track's place, beyond which a followed face is someone else's
 
 
 class Finds(NamedTuple):
@@ -117,7 +117,7 @@ class FaceSearch:
         self, image: PosedImage, template: TemplateTracker, track_id: int, prediction: Prediction, finds: Finds
     ) -> None:
         box = template.box
-        if math.dist(prediction.pixel, (box.u, box.v)) > ASTRAY * box.size:
+        if math.dist(prediction.pixel, (box.u, box.v)) > ASTRAY * (box.size + prediction.sigma):
             return
         if self._schedule.checks:
             window = _dithered(box.window(CHECKED_SIDE, CHECKED_SIZES, self.lens, image.pose), image)

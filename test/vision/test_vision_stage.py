@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import cv2
 import numpy as np
@@ -157,6 +158,14 @@ def test_a_face_is_followed_between_searches_and_a_missed_one_is_sought_less_and
     stage, blank = make_vision_stage(NO_SCAN), np.zeros((480, 640), np.uint8)
     searches = [len(look(stage, blank, tracked([2, 0.4, 0.2]), n / 30).predictions) for n in range(28)]
     assert sum(searches[:14]) > sum(searches[14:]) > 0
+
+
+@pytest.mark.parametrize(("sigma", "followed"), [(0.05, False), (0.25, True)])
+def test_a_followed_face_is_given_up_only_where_its_track_is_surely_elsewhere(sigma, followed):
+    stage, pixels = make_vision_stage(NO_SCAN), picture_with_face(220, 190, 42)
+    look(stage, pixels, tracked([2, 0.4, 0.2]))
+    drawn_aside = replace(tracked([2, -0.3, 0.2]).tracks[0], covariance=sigma**2 * np.eye(6))
+    assert bool(look(stage, pixels, Estimates(0, (drawn_aside,)), 1 / 30).frame.faces) == followed
 
 
 @pytest.mark.parametrize("walks_on", [True, False])
