@@ -54,6 +54,9 @@ MECHANISMS = {
     "a sudden start": Mechanism(BOTH + "|models: av", {FUSION + "filters.filter.after_sudden_start": _unchanged}),
     "liveness": Mechanism(BOTH, {FUSION + "evidence.liveness.ALIVE_PRIOR": 0.95}),
     "occlusion": Mechanism(BOTH, {FUSION + "evidence.sight._hides": lambda *_: False}),
+    "a face is not due where only sound has led": Mechanism(
+        BOTH, {FUSION + "evidence.sight._face_is_due": lambda track, *_: bool(track.sighting)}
+    ),
     "no new face on a known head or trunk": Mechanism(BOTH, {MANAGEMENT + "initiator._may_show": lambda *_: False}),
     "crowding": Mechanism(EARS + "|neck gears|own voice", {FUSION + "evidence.crowding.CROWDING_RATE": 0}),
     "merging duplicates": Mechanism(f"{EARS}|Haar: av163", {MANAGEMENT + "merging._duplicates": lambda *_: -math.inf}),

@@ -28,16 +28,16 @@ def found(track: Track, likelihood_ratio: float) -> Track:
 
 
 def missed(track: Track, frame: CameraFrame, tracks: list[Track], max_range: float) -> Track:
-    if not (track.sighting or track.confirmed) or not _is_in_view(track, frame, max_range):
+    position = track.state.position.copy()
+    if not track.sighting:  # echoes lift a voice
+        position[2] = (position[2] + frame.pose.position[2]) / 2
+    if not (track.sighting or track.confirmed) or not _is_in_view(position, frame, max_range):
         return track
     if any(_hides(other, track, frame.pose.position) for other in tracks if other.sighting and other is not track):
         return track
     seconds = time_in_view(track)
-    return track.but(
-        exists=track.exists - (MISS_RATE if track.sighting else FACELESS_MISS_RATE) * seconds,
-        sought_at=track.stamp,
-        missed_for=track.missed_for + seconds,
-    )
+    rate = MISS_RATE if _face_is_due(track, frame, max_range) else FACELESS_MISS_RATE
+    return track.but(exists=track.exists - rate * seconds, sought_at=track.stamp, missed_for=track.missed_for + seconds)
 
 
 def is_unfound(track: Track) -> bool:
@@ -50,12 +50,16 @@ def is_faceless(track: Track) -> bool:
     return not track.sighting or (is_unfound(track) and track.sounding > 0.5)
 
 
-def _is_in_view(track: Track, frame: CameraFrame, max_range: float) -> bool:
+def _face_is_due(track: Track, frame: CameraFrame, max_range: float) -> bool:
+    """Not where only sound has brought the track into view, since that may have been a neighbour's side lobe."""
+    if not track.sighting:
+        return False
+    return track.heard_at < track.seen_at or _is_in_view(track.sighting.position, frame, max_range)
+
+
+def _is_in_view(position: Array, frame: CameraFrame, max_range: float) -> bool:
     """With the whole head in the picture."""
-    lens, position = frame.intrinsics, track.state.position.copy()
-    if not track.sighting:  # echoes lift a voice
-        position[2] = (position[2] + frame.pose.position[2]) / 2
-    point = frame.pose.to_child(position)
+    lens, point = frame.intrinsics, frame.pose.to_child(position)
     if (distance := math.hypot(*point.tolist())) > max_range or (projected := lens.project(point)) is None:
         return False
     margin = HEAD_RADIUS * lens.fx / (distance if lens.fisheye else point[0])

@@ -50,6 +50,10 @@ class Sighting(Observation):
         self.value = np.array([values[row] for row in rows])
         self.noise = np.diag([variances[row] for row in rows])
 
+    @property
+    def position(self) -> Array:
+        return self.origin + self.range * self.ray
+
     def expect(self, state: Array) -> tuple[Array, Array] | None:
         pose = self._frame.pose
         if (projected := self._frame.intrinsics.project(pose.to_child(state[POSITION]))) is None:
@@ -76,4 +80,4 @@ class Sighting(Observation):
         return bool(-TRUNK_HEIGHT < offset[2] < 0 and math.hypot(offset[0], offset[1]) < TRUNK_RADIUS)
 
     def first_guess(self) -> tuple[Array, Array]:
-        return self.origin + self.range * self.ray, (RANGE_SPREAD * self.range) ** 2 * np.eye(3)
+        return self.position, (RANGE_SPREAD * self.range) ** 2 * np.eye(3)

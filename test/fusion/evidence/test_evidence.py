@@ -113,6 +113,14 @@ def test_someone_out_of_view_is_remembered_until_the_camera_finds_their_place_em
     assert ids(history) == {1}
 
 
+def test_someone_beside_the_picture_is_not_lost_when_a_stray_sound_draws_their_track_into_it():
+    seat, stray = (2.2 * unit_vector(np.radians(degrees), 0.1) for degrees in (0, 9))
+    voices = lambda t: [seat] * int(t < 2) + [stray] * int(6 < t < 6.3)  # noqa: E731
+    history = follow(measurements(12, voices, lambda t: [seat], lambda t: yawed(34 * (t > 3))))
+    (track,) = history[-1].tracks
+    assert track.id == 1 and np.linalg.norm(track.position - stray) < np.linalg.norm(track.position - seat)
+
+
 def test_a_voices_elevation_does_not_jump_when_one_block_is_level_with_a_tilted_array():
     high, in_plane = (2 * unit_vector(1.2, elevation) for elevation in (0.5, 0.15))
     head = lambda t: Pose.from_rpy_deg([0, 0, 0], [0, -8, 69])  # noqa: E731
